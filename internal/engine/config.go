@@ -1,0 +1,54 @@
+package engine
+
+import (
+	"time"
+
+	"navd/internal/geo"
+	"navd/internal/imu"
+)
+
+// Vehicle is the kind of platform, as the setting vehicle names it.
+type Vehicle uint8
+
+// The kinds of platform.
+const (
+	Handheld Vehicle = iota
+	Car
+	Rover
+	Air
+	Marine
+	Underwater
+)
+
+// VehicleNames returns the names of the vehicles, each at its Vehicle's index.
+func VehicleNames() []string {
+	return []string{"handheld", "car", "rover", "air", "marine", "underwater"}
+}
+
+func (v Vehicle) String() string { return VehicleNames()[v] }
+
+// The default and the greatest Config.MaxDelay.
+const (
+	DefaultMaxDelay = 500 * time.Millisecond
+	MaxDelayLimit   = 10 * time.Second
+)
+
+// Config is all that the engine is told about the rig.
+type Config struct {
+	Vehicle     Vehicle
+	Grade       imu.Grade
+	Axes        imu.Axes
+	AntennaBody geo.Vec3      // IMU to antenna, m
+	OutputBody  geo.Vec3      // IMU to the point that solutions describe, m
+	MaxDelay    time.Duration // how far behind the newest IMU sample a measurement may be
+	Initial     *Initial      // nil: align from the data
+}
+
+// Initial is the IMU's state at its first sample, for a vehicle that cannot align itself.
+type Initial struct {
+	Position geo.Geodetic
+	Velocity geo.NED // m/s
+	Attitude geo.Euler
+
+	PositionSigmaM, VelocitySigmaMPerS, AttitudeSigmaRad float64
+}

@@ -1,0 +1,27 @@
+package engine
+
+import (
+	"navd/internal/gnss"
+	"navd/internal/imu"
+)
+
+// Kind says which field of an Event holds.
+type Kind uint8
+
+// The kinds of event.
+const (
+	KindIMU Kind = iota
+	KindFix
+)
+
+// Event is one input. It is a plain value, so it crosses a ring with no allocation.
+type Event struct {
+	Kind Kind
+
+	// Timeline names the time scale of the event. When it changes, earlier times mean
+	// nothing, and the engine starts again with only what it has learned of its sensors.
+	Timeline uint32
+
+	IMU imu.Sample
+	Fix gnss.Fix
+}

@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"navd/internal/clock"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+)
+
+// Mode says what a solution rests on.
+type Mode uint8
+
+// The modes.
+const (
+	ModeInit     Mode = iota // nothing is known
+	ModeAttitude             // no position
+	ModeGNSS                 // the receiver's own solution
+	ModeAided
+	ModeCoasting // no absolute position has been accepted of late
+)
+
+func (m Mode) String() string {
+	return [...]string{"init", "attitude", "gnss", "aided", "coasting"}[m]
+}
+
+// Known is the set of a solution's values that hold.
+type Known uint16
+
+// The values that may be known or not.
+const (
+	KnownHorizontal Known = 1 << iota // latitude and longitude
+	KnownHeight
+	KnownVelocity // north and east
+	KnownVelocityDown
+	KnownTilt // roll and pitch
+	KnownYaw
+	KnownAge
+)
+
+// Has reports whether all of the values in want are known.
+func (k Known) Has(want Known) bool { return k&want == want }
+
+// Waiting is what keeps the solution from being whole.
+type Waiting uint8
+
+// What the engine may wait for.
+const (
+	WaitingNothing Waiting = iota
+	WaitingIMU
+	WaitingFix
+	WaitingMotion
+)
+
+// String returns the word of the waiting column, which is empty for WaitingNothing.
+func (w Waiting) String() string { return [...]string{"", "imu", "fix", "motion"}[w] }
+
+// Advice says in plain words what is missing and how to supply it.
+func (w Waiting) Advice() string {
+	return [...]string{
+		"",
+		"waiting for IMU samples",
+		"waiting for a position fix: give the antenna a view of the sky",
+		"heading is unknown: speed up, slow down or drive a curve; steady straight motion does not show it",
+	}[w]
+}
+
+// Solution is one output row: the state of the output point at Time. A value holds
+// only if Known says so. Its sigma holds if the value does and it is above zero,
+// since a receiver need not state one.
+type Solution struct {
+	Time     clock.Time
+	Position geo.Geodetic
+	Velocity geo.NED   // m/s
+	Attitude geo.Euler // roll and yaw in [−π, π]
+
+	PositionSigma, VelocitySigma geo.NED // m, m/s
+	AttitudeSigma                geo.Euler
+
+	AgeS    float64 // since the last accepted position
+	Resets  uint32  // times that the solution has stepped on purpose
+	Known   Known
+	Mode    Mode
+	Fix     gnss.Quality
+	Waiting Waiting
+}
