@@ -1,0 +1,57 @@
+// Command navd fuses a GNSS receiver and an IMU into position, velocity and attitude.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"navd/internal/config"
+)
+
+// Exit statuses. A supervisor can tell from exitConfig (EX_CONFIG of sysexits.h)
+// that starting again will not help.
+const (
+	exitFailure = 1
+	exitConfig  = 78
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
+	os.Exit(execute(ctx, newRootCommand()))
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "navd",
+		Short:         "Position, velocity and attitude from a GNSS receiver and an IMU",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	return root
+}
+
+// execute runs the command line and returns the exit status. An error is always one
+// line, the last, since that is what scripts and service managers show.
+func execute(ctx context.Context, root *cobra.Command) int {
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	lines := strings.FieldsFunc(err.Error(), func(r rune) bool { return r == '\n' || r == '\r' || r == '\t' })
+	root.PrintErrln("navd:", strings.Join(lines, " "))
+	if _, ok := errors.AsType[*config.Error](err); ok {
+		return exitConfig
+	}
+	return exitFailure
+}

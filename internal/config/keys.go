@@ -1,0 +1,162 @@
+package config
+
+import (
+	"math"
+	"strings"
+	"time"
+
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+	"navd/internal/imu"
+)
+
+// Limits, each far beyond real use and near enough to catch a wrong unit.
+const (
+	maxOffsetM   = 500 // the length of the largest ship
+	maxStreams   = 64
+	maxRateHz    = 10e3
+	minBaud      = 1200
+	maxBaud      = 4e6
+	minSigma     = 1e-6 // zero would make the covariance singular
+	maxPosSigmaM = 1e6
+)
+
+// allSystems is GPS, Galileo, BeiDou and QZSS, by their RINEX letters.
+const allSystems = "GECJ"
+
+var drivers = []string{
+	DriverStream, DriverNone, "iio", "ublox",
+	"icm42688", "icm20948", "mpu6050", "mpu6500", "mpu9250", "bmi088", "ism330dhcx", "lsm6dso", "adis16470",
+}
+
+// keys maps each dotted key to the function that checks and stores its value.
+type keys map[string]func(value)
+
+func (s *Settings) keys(initial *engine.Initial) keys {
+	return keys{
+		"vehicle": func(v value) { s.Vehicle = engine.Vehicle(v.choice(engine.VehicleNames()...)) },
+
+		"imu.driver": func(v value) { s.IMU.Driver = drivers[v.choice(drivers...)] },
+		"imu.grade":  func(v value) { s.IMU.Grade = imu.Grade(v.choice(imu.GradeNames()...)) },
+		"imu.axes":   func(v value) { s.IMU.Axes = v.axes() },
+
+		"gnss.device":    func(v value) { s.GNSS.Device = v.text() },
+		"gnss.baud":      func(v value) { s.GNSS.Baud = v.integer(minBaud, maxBaud, "bit/s") },
+		"gnss.configure": func(v value) { s.GNSS.Configure = v.boolean() },
+		"gnss.lever_arm": func(v value) { s.GNSS.LeverBody = v.offset() },
+		"gnss.coupling":  func(v value) { s.GNSS.Tight = v.choice("loose", "tight") == 1 },
+		"gnss.systems":   func(v value) { s.GNSS.Systems = v.systems() },
+
+		"base.ecef":        func(v value) { s.Base.ECEF = v.ecef() },
+		"mag.declination":  func(v value) { s.Mag.DeclinationRad = new(v.number(-180, 180, "degrees") * geo.Degree) },
+		"filter.max_delay": func(v value) { s.Filter.MaxDelay = v.duration(engine.MaxDelayLimit) },
+
+		"initial.position":       func(v value) { initial.Position = v.geodetic() },
+		"initial.velocity":       func(v value) { initial.Velocity = v.velocity() },
+		"initial.attitude":       func(v value) { initial.Attitude = v.euler() },
+		"initial.position_sigma": func(v value) { initial.PositionSigmaM = v.number(minSigma, maxPosSigmaM, "m") },
+		"initial.velocity_sigma": func(v value) { initial.VelocitySigmaMPerS = v.number(minSigma, gnss.MaxSpeedMPerS, "m/s") },
+		"initial.attitude_sigma": func(v value) { initial.AttitudeSigmaRad = v.number(minSigma, 180, "degrees") * geo.Degree },
+
+		"input.listen": func(v value) { s.Input.Listen = v.listenURL() },
+
+		"output.point":     func(v value) { s.Output.AtAntenna, s.Output.PointBody = v.point() },
+		"output.max_sigma": func(v value) { s.Output.MaxSigmaM = v.number(minSigma, maxPosSigmaM, "m") },
+		"output.streams":   func(v value) { s.Output.Streams = v.streams() },
+
+		"log.dir":    func(v value) { s.Log.Dir = v.text() },
+		"state.dir":  func(v value) { s.State.Dir = v.text() },
+		"web.listen": func(v value) { s.Web.Listen = v.listenAddress() },
+	}
+}
+
+func (s *Stream) keys() keys {
+	formats := []string{FormatJSON}
+	return keys{
+		"url":    func(v value) { s.URL = v.destinationURL() },
+		"format": func(v value) { s.Format = formats[v.choice(formats...)] },
+		"rate":   func(v value) { s.RateHz = v.number(0, maxRateHz, "Hz") },
+	}
+}
+
+func (v value) streams() []Stream {
+	const example = `{ url = "udp://127.0.0.1:5601" }`
+	items, ok := v.items()
+	if !ok {
+		v.expected("a list such as [" + example + "]")
+	}
+	if len(items) > maxStreams {
+		v.fail("%d streams are more than the limit of %d", len(items), maxStreams)
+		return nil
+	}
+	streams := make([]Stream, len(items))
+	for i, item := range items {
+		streams[i].Format = FormatJSON
+		item.fill(streams[i].keys(), "")
+		if streams[i].URL == (Endpoint{}) {
+			item.fail("a stream needs a url, as in %s", example)
+		}
+	}
+	return streams
+}
+
+func (v value) axes() imu.Axes {
+	axes, err := imu.ParseAxes(v.text())
+	if err != nil {
+		v.fail("%w", err)
+	}
+	return axes
+}
+
+func (v value) systems() string {
+	letters := strings.ToUpper(v.text())
+	if letters == "" || strings.Trim(letters, allSystems) != "" {
+		v.expected("letters from G (GPS), E (Galileo), C (BeiDou) and J (QZSS)")
+	}
+	return letters
+}
+
+func (v value) duration(limit time.Duration) time.Duration {
+	return time.Duration(math.Round(v.number(0, limit.Seconds(), "s") * 1e9))
+}
+
+func (v value) offset() geo.Vec3 {
+	return v.triple(around("forward", maxOffsetM, "m"), around("right", maxOffsetM, "m"), around("down", maxOffsetM, "m"))
+}
+
+func (v value) point() (atAntenna bool, offsetBody geo.Vec3) {
+	if _, isList := v.items(); isList {
+		return false, v.offset()
+	}
+	if _, isWord := v.data.(string); !isWord {
+		v.expected(`"imu", "antenna" or [forward, right, down]`)
+	}
+	return v.choice("imu", "antenna") == 1, geo.Vec3{}
+}
+
+func (v value) ecef() geo.Vec3 {
+	const limitM = geo.SemiMajorM + gnss.MaxHeightM
+	ecef := v.triple(around("x", limitM, "m"), around("y", limitM, "m"), around("z", limitM, "m"))
+	g, _ := geo.Locate(ecef)
+	if ecef != (geo.Vec3{}) && (g.HeightM < gnss.MinHeightM || g.HeightM > gnss.MaxHeightM) {
+		v.fail("the point is %.0f km from the Earth's surface: give ECEF x, y and z in m", math.Abs(g.HeightM)/1e3)
+	}
+	return ecef
+}
+
+func (v value) geodetic() geo.Geodetic {
+	p := v.triple(around("latitude", 90, "degrees"), around("longitude", 360, "degrees"),
+		component{"height", gnss.MinHeightM, gnss.MaxHeightM, "m"})
+	return geo.Geodetic{LatRad: p.X * geo.Degree, LonRad: p.Y * geo.Degree, HeightM: p.Z}
+}
+
+func (v value) velocity() geo.NED {
+	const limit = gnss.MaxSpeedMPerS
+	return geo.AsNED(v.triple(around("north", limit, "m/s"), around("east", limit, "m/s"), around("down", limit, "m/s")))
+}
+
+func (v value) euler() geo.Euler {
+	a := v.triple(around("roll", 360, "degrees"), around("pitch", 90, "degrees"), around("yaw", 360, "degrees")).Scale(geo.Degree)
+	return geo.Euler{RollRad: a.X, PitchRad: a.Y, YawRad: a.Z}
+}

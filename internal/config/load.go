@@ -1,0 +1,164 @@
+package config
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/imu"
+)
+
+// maxFileBytes stops a recording or a device that was named by mistake.
+const maxFileBytes = 256 << 10
+
+// Load returns the defaults, changed by the file at path unless that is empty, and
+// then by each "key=value" of sets in turn. Any error is an *Error.
+func Load(path string, sets []string) (Settings, error) {
+	s := Default()
+	var initial engine.Initial
+	known := s.keys(&initial)
+	places := map[string]string{} // where each key that was given stands
+	for key, store := range known {
+		known[key] = func(v value) {
+			places[key] = v.src.place(v.path)
+			store(v)
+		}
+	}
+
+	if path != "" {
+		if err := applyFile(known, path); err != nil {
+			return Settings{}, err
+		}
+	}
+	for _, set := range sets {
+		if err := applySet(known, set); err != nil {
+			return Settings{}, err
+		}
+	}
+	var err error
+	if s.Initial, err = completeInitial(initial, s.IMU.Grade, places); err != nil {
+		return Settings{}, err
+	}
+	return s, nil
+}
+
+// source is a file or an override, with the first fault found in it.
+type source struct {
+	name  string
+	lines map[string]int
+	err   error
+}
+
+// place returns the line of a path, or failing that, of the nearest thing that holds it.
+func (s *source) place(path string) string {
+	for ; path != ""; path = path[:max(0, strings.LastIndexAny(path, ".["))] {
+		if line := s.lines[path]; line > 0 {
+			return fmt.Sprintf("%s:%d", s.name, line)
+		}
+	}
+	return s.name
+}
+
+func (s *source) fail(path string, err error) {
+	if s.err == nil {
+		s.err = &Error{s.place(path), err}
+	}
+}
+
+func applyFile(known keys, path string) error {
+	document, err := readFile(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fmt.Errorf("cannot read the settings: %w", pathErr.Err)
+	}
+	if err != nil {
+		return &Error{path, err}
+	}
+	var table map[string]any
+	if err := toml.Unmarshal(document, &table); err != nil {
+		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
+			line, _ := decodeErr.Position()
+			path = fmt.Sprintf("%s:%d", path, line)
+		}
+		return &Error{path, fmt.Errorf(`not valid TOML (%s): a line reads key = "text", key = 1.5 or [table], each once`, tomlCause(err))}
+	}
+	src := source{name: path, lines: keyLines(document)}
+	value{table, "", &src}.fill(known, "")
+	return src.err
+}
+
+func tomlCause(err error) string { return strings.TrimPrefix(err.Error(), "toml: ") }
+
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	document, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+	switch {
+	case err != nil:
+		return nil, err
+	case len(document) > maxFileBytes:
+		return nil, fmt.Errorf("larger than %d KiB, so it is no settings file", maxFileBytes>>10)
+	case bytes.HasPrefix(document, []byte("\xff\xfe")) || bytes.HasPrefix(document, []byte("\xfe\xff")):
+		return nil, errors.New("the file is UTF-16: save it as UTF-8")
+	}
+	return bytes.TrimPrefix(document, []byte("\ufeff")), nil
+}
+
+func applySet(known keys, set string) error {
+	src := source{name: "--set"}
+	key, text, ok := strings.Cut(set, "=")
+	key, text = strings.TrimSpace(key), strings.TrimSpace(text)
+	if !ok || key == "" {
+		return &Error{src.name, fmt.Errorf("%q is not key=value, such as vehicle=car", set)}
+	}
+	var table map[string]any
+	var data any = text // a bare word
+	switch err := toml.Unmarshal([]byte("v = "+text), &table); {
+	case err == nil && len(table) == 1:
+		data = table["v"]
+	case err != nil && strings.IndexAny(text, `[{"'`) == 0:
+		return &Error{src.name, fmt.Errorf("%s: %.80q is no TOML value (%s): put the whole argument in single quotes, and text within it in double quotes",
+			key, text, tomlCause(err))}
+	}
+	value{data, key, &src}.store(known, key)
+	return src.err
+}
+
+// initialSigmas are the default uncertainties of [initial]. Those who buy a better
+// IMU also take more care over its starting pose.
+var initialSigmas = [...]struct{ positionM, velocityMPerS, attitudeDeg float64 }{
+	imu.Consumer:   {3, 0.5, 5},
+	imu.Industrial: {2, 0.2, 2},
+	imu.Tactical:   {1, 0.1, 0.5},
+	imu.Navigation: {1, 0.05, 0.1},
+}
+
+// completeInitial returns nil if no key of [initial] was given.
+func completeInitial(initial engine.Initial, grade imu.Grade, places map[string]string) (*engine.Initial, error) {
+	place := cmp.Or(places["initial.position"], places["initial.attitude"], places["initial.velocity"],
+		places["initial.position_sigma"], places["initial.velocity_sigma"], places["initial.attitude_sigma"])
+	if place == "" {
+		return nil, nil
+	}
+	for _, key := range []string{"initial.position", "initial.attitude"} {
+		if places[key] == "" {
+			return nil, &Error{place, fmt.Errorf("%s is missing: give position and attitude, or leave [initial] out and navd aligns itself", key)}
+		}
+	}
+	sigmas := initialSigmas[grade]
+	initial.PositionSigmaM = cmp.Or(initial.PositionSigmaM, sigmas.positionM)
+	initial.VelocitySigmaMPerS = cmp.Or(initial.VelocitySigmaMPerS, sigmas.velocityMPerS)
+	initial.AttitudeSigmaRad = cmp.Or(initial.AttitudeSigmaRad, sigmas.attitudeDeg*geo.Degree)
+	return &initial, nil
+}

@@ -1,0 +1,122 @@
+// Package config reads navd's settings from a TOML file and from key=value
+// overrides, checks them, and converts them to SI units and radians.
+//
+// A new setting is a field in settings.go, a row in keys.go, and an entry in
+// configs/reference.toml and docs/settings.md.
+package config
+
+import (
+	"time"
+
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/imu"
+)
+
+// Settings has one field for each table of the file.
+type Settings struct {
+	Vehicle engine.Vehicle
+	IMU     IMU
+	GNSS    GNSS
+	Base    struct{ ECEF geo.Vec3 }           // m; zero: not given
+	Mag     struct{ DeclinationRad *float64 } // nil: not given
+	Filter  struct{ MaxDelay time.Duration }
+	Initial *engine.Initial // nil: align from the data
+	Input   struct{ Listen Endpoint }
+	Output  Output
+	Log     struct{ Dir string }    // empty: not given
+	State   struct{ Dir string }    // empty: not given
+	Web     struct{ Listen string } // host:port
+}
+
+// The values of imu.driver that name no hardware.
+const (
+	DriverStream = "stream" // rows from input.listen
+	DriverNone   = "none"
+)
+
+// IMU is the table [imu].
+type IMU struct {
+	Driver string
+	Grade  imu.Grade
+	Axes   imu.Axes
+}
+
+// GNSS is the table [gnss].
+type GNSS struct {
+	Device    string // empty: no receiver
+	Baud      int
+	Configure bool
+	LeverBody geo.Vec3 // IMU to antenna, m
+	Tight     bool     // coupling = "tight"
+	Systems   string   // letters from "GECJ"
+}
+
+// Output is the table [output].
+type Output struct {
+	AtAntenna bool     // point = "antenna"
+	PointBody geo.Vec3 // otherwise, the point's offset from the IMU, m
+	MaxSigmaM float64
+	Streams   []Stream
+}
+
+// Stream is one entry of output.streams.
+type Stream struct {
+	URL    Endpoint
+	Format string
+	RateHz float64 // zero: every sample
+}
+
+// FormatJSON is the format of one JSON object for each datagram.
+const FormatJSON = "json"
+
+// Endpoint is a URL, in the two parts that package net takes.
+type Endpoint struct {
+	Network string // "udp"
+	Address string // host:port
+}
+
+func (e Endpoint) String() string { return e.Network + "://" + e.Address }
+
+// Default returns the settings of an empty file.
+func Default() Settings {
+	s := Settings{
+		IMU:  IMU{Driver: DriverStream},
+		GNSS: GNSS{Baud: 38400, Configure: true, Systems: allSystems}, // as an F9 or M9 leaves the factory
+		Output: Output{
+			MaxSigmaM: 25,
+			Streams:   []Stream{{URL: Endpoint{"udp", "127.0.0.1:5601"}, Format: FormatJSON}},
+		},
+	}
+	s.Filter.MaxDelay = engine.DefaultMaxDelay
+	s.Input.Listen = Endpoint{"udp", "127.0.0.1:5600"}
+	s.Web.Listen = "127.0.0.1:8417"
+	return s
+}
+
+// Engine returns the part of the settings that the engine needs.
+func (s Settings) Engine() engine.Config {
+	c := engine.Config{
+		Vehicle:     s.Vehicle,
+		Grade:       s.IMU.Grade,
+		Axes:        s.IMU.Axes,
+		AntennaBody: s.GNSS.LeverBody,
+		OutputBody:  s.Output.PointBody,
+		MaxDelay:    s.Filter.MaxDelay,
+		Initial:     s.Initial,
+	}
+	if s.Output.AtAntenna {
+		c.OutputBody = s.GNSS.LeverBody
+	}
+	return c
+}
+
+// Error is a fault in the settings, which starting again will not mend.
+type Error struct {
+	Place string // "navd.toml:12", or "--set"
+	Err   error
+}
+
+func (e *Error) Error() string { return e.Place + ": " + e.Err.Error() }
+
+func (e *Error) Unwrap() error { return e.Err }

@@ -1,0 +1,43 @@
+package config
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// maxCompared bounds the work on a word that is too long to be a slip of the hand.
+const maxCompared = 80
+
+// nearest returns the candidate that was most likely meant by word. The right name
+// in the wrong table, or in none, counts as one slip.
+func nearest(word string, candidates []string) string {
+	word = strings.ToLower(word[:min(len(word), maxCompared)])
+	distance := func(candidate string) int {
+		return min(edits(word, candidate), 1+2*edits(lastName(word), lastName(candidate)))
+	}
+	return slices.MinFunc(candidates, func(a, b string) int {
+		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(edits(word, a), edits(word, b)), cmp.Compare(a, b))
+	})
+}
+
+func lastName(key string) string { return key[strings.LastIndexByte(key, '.')+1:] }
+
+// edits returns the Levenshtein distance.
+func edits(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}
