@@ -1,0 +1,61 @@
+// Package progress draws a progress bar on a terminal, and nothing anywhere else.
+package progress
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+)
+
+const (
+	barCells  = 30
+	clearLine = "\r\x1b[K"
+)
+
+// Bar shows how much of a job is done. The zero value draws nothing.
+type Bar struct {
+	out     io.Writer // nil when there is nothing to draw on
+	label   string
+	total   int64
+	percent int // as last drawn
+}
+
+// New starts a bar for a job of total steps. It draws only if out is a terminal and
+// the total is known, that is, above zero.
+func New(out io.Writer, label string, total int64) *Bar {
+	file, ok := out.(*os.File)
+	if !ok || total <= 0 || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+		return &Bar{}
+	}
+	b := &Bar{out: out, label: label, total: total}
+	b.draw()
+	return b
+}
+
+// Set says how many steps are done. It is cheap enough to call for every step, since
+// it draws only when the percentage changes.
+func (b *Bar) Set(done int64) {
+	if b.out == nil {
+		return
+	}
+	if percent := int(100 * min(float64(done)/float64(b.total), 1)); percent > b.percent {
+		b.percent = percent
+		b.draw()
+	}
+}
+
+// Clear takes the bar off the screen for good, so that a message can have the line.
+func (b *Bar) Clear() {
+	if b.out != nil {
+		_, _ = io.WriteString(b.out, clearLine) // the job matters more than its bar
+		b.out = nil
+	}
+}
+
+func (b *Bar) draw() {
+	filled := strings.Repeat("=", b.percent*barCells/100)
+	_, _ = fmt.Fprintf(b.out, "%s%s [%-*s] %3d%%", clearLine, b.label, barCells, filled, b.percent)
+}

@@ -1,0 +1,55 @@
+package record
+
+import (
+	"math"
+	"strconv"
+)
+
+// pow10 holds the powers of ten that a float64 holds exactly.
+var pow10 = [...]float64{
+	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+}
+
+// maxExact is the greatest integer up to which a float64 holds them all.
+const maxExact = 1 << 53
+
+// appendFixed appends a finite x, rounded to so many decimals, and never a negative
+// zero. It goes through an integer, which is several times quicker than strconv.
+func appendFixed(dst []byte, x float64, decimals int) []byte {
+	scaled := math.Round(x * pow10[decimals])
+	if math.Abs(scaled) > maxExact {
+		return strconv.AppendFloat(dst, x, 'f', decimals, 64)
+	}
+	return appendScaled(dst, int64(scaled), decimals)
+}
+
+// appendScaled appends n / 10^decimals.
+func appendScaled(dst []byte, n int64, decimals int) []byte {
+	rest := uint64(n)
+	if n < 0 {
+		dst, rest = append(dst, '-'), -rest
+	}
+	var text [24]byte
+	i := len(text)
+	for place := 0; place <= decimals || rest > 0; place++ {
+		if place == decimals && place > 0 {
+			i--
+			text[i] = '.'
+		}
+		i--
+		text[i] = '0' + byte(rest%10)
+		rest /= 10
+	}
+	return append(dst, text[i:]...)
+}
+
+// appendSeconds appends nanoseconds as seconds, with every digit that is not zero
+// and at least the milliseconds.
+func appendSeconds(dst []byte, ns int64) []byte {
+	decimals := 9
+	for decimals > 3 && ns%10 == 0 {
+		ns, decimals = ns/10, decimals-1
+	}
+	return appendScaled(dst, ns, decimals)
+}
