@@ -1,0 +1,52 @@
+// Package sim makes IMU samples and GNSS fixes for a vehicle whose motion is known
+// exactly. It differentiates an analytic trajectory, and shares neither mechanization
+// nor gravity with the filter, so that a mistake in one cannot hide behind the other.
+//
+// Fields that end in S are seconds; instants among them count from Scenario.Start.
+package sim
+
+import (
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/imu"
+)
+
+// Forever is a length, in seconds, that outlasts any run.
+const Forever = 1e9
+
+// Scenario is everything that decides a run. Start from a named one, and change what matters.
+type Scenario struct {
+	Seed      uint64
+	Origin    geo.Geodetic // of the IMU at Start
+	Start     clock.Time   // of the first IMU sample
+	DurationS float64
+	Path      Path
+	IMU       IMU
+	GNSS      GNSS
+	Faults    []Fault
+
+	// What the owner would declare to navd. Only Config reads them.
+	Vehicle engine.Vehicle
+	Grade   imu.Grade
+}
+
+// SetGrade gives the IMU the errors of a grade, and declares that grade.
+func (s *Scenario) SetGrade(g imu.Grade) { s.Grade, s.IMU.Errors = g, g.Spec() }
+
+// Config returns the engine's settings for the simulated rig.
+func (s *Scenario) Config() engine.Config {
+	// A fix is taken up at the first sample after it arrives.
+	latest := stamp(s.GNSS.DelayS + s.GNSS.JitterS + 1/s.IMU.RateHz)
+	return engine.Config{
+		Vehicle:     s.Vehicle,
+		Grade:       s.Grade,
+		AntennaBody: s.GNSS.AntennaBody,
+		MaxDelay:    min(max(engine.DefaultMaxDelay, latest), engine.MaxDelayLimit),
+	}
+}
+
+// stamp rounds to whole microseconds, which the file formats hold exactly.
+func stamp(seconds float64) time.Duration { return clock.Seconds(seconds).Round(time.Microsecond) }

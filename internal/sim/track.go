@@ -1,0 +1,134 @@
+package sim
+
+import (
+	"math"
+
+	"navd/internal/geo"
+)
+
+// pose is the vehicle on the flat Earth: metres from the origin, and Euler angles.
+type pose struct{ north, east, down, roll, pitch, yaw jet }
+
+// course is what a leg changes.
+type course struct{ speed, roll, pitch, yaw jet }
+
+// velocity returns the velocity in the flat frame, with its derivatives.
+func (c *course) velocity() vecJet {
+	sinYaw, cosYaw := c.yaw.sincos()
+	sinPitch, cosPitch := c.pitch.sincos()
+	level := c.speed.mul(cosPitch)
+	return join(level.mul(cosYaw), level.mul(sinYaw), c.speed.mul(sinPitch).scale(-1))
+}
+
+const (
+	// knotS is the longest step between knots. Quadrature and interpolation are both
+	// of sixth order in it, which leaves errors under a micrometre.
+	knotS = 0.1
+
+	// markS is how far back a track can always go without starting again.
+	markS = 2
+)
+
+// span is the piece of a leg between two knots.
+type span struct {
+	leg       Leg
+	legIndex  int
+	legStartS float64
+	entry     course // at the start of the leg
+	knot      int64  // of the leg, at which the span ends
+
+	fromS, toS float64
+	from, to   vecJet // position
+}
+
+// course returns the course at the time t of the scenario.
+func (s *span) course(t float64) course {
+	done := s.leg.progress(t - s.legStartS)
+	c := course{
+		speed: jet{v: s.entry.speed.v},
+		roll:  done.scale(s.leg.RollRad).plus(s.entry.roll.v),
+		pitch: done.scale(s.leg.PitchRad).plus(s.entry.pitch.v),
+		yaw:   done.scale(s.leg.TurnRad).plus(s.entry.yaw.v),
+	}
+	if s.leg.SetsSpeed {
+		c.speed = c.speed.add(done.scale(s.leg.SpeedMPerS - c.speed.v))
+	}
+	return c
+}
+
+func (s *span) velocity(t float64) vecJet {
+	c := s.course(t)
+	return c.velocity()
+}
+
+// advance moves to the next span, integrating velocity by three-point Gauss quadrature.
+func (s *span) advance(p *Path) {
+	if float64(s.knot)*knotS >= s.leg.Seconds {
+		s.entry = s.course(s.toS)
+		s.legIndex++
+		s.leg, s.legStartS, s.knot = p.leg(s.legIndex), s.toS, 0
+	}
+	s.knot++
+	s.fromS, s.toS = s.toS, s.legStartS+min(float64(s.knot)*knotS, s.leg.Seconds)
+	mid, h := (s.fromS+s.toS)/2, s.toS-s.fromS
+	node := h * math.Sqrt(0.15)
+	mean := s.velocity(mid-node).v.Add(s.velocity(mid+node).v).Scale(5.0/18).AddScaled(8.0/18, s.velocity(mid).v)
+	end := s.velocity(s.toS)
+	s.from, s.to = s.to, vecJet{s.to.v.AddScaled(h, mean), end.v, end.d}
+}
+
+// position interpolates by the quintic that matches both knots to the second derivative.
+func (s *span) position(t float64) geo.Vec3 {
+	h := s.toS - s.fromS
+	x := (t - s.fromS) / h
+	y := 1 - x
+	x3, y3 := x*x*x, y*y*y
+	return s.from.v.AddScaled(x3*(10+x*(6*x-15)), s.to.v.Sub(s.from.v)).
+		AddScaled(h*x*y3*(1+3*x), s.from.d).AddScaled(-h*y*x3*(1+3*y), s.to.d).
+		AddScaled(h*h*x*x*y3/2, s.from.dd).AddScaled(h*h*y*y*x3/2, s.to.dd)
+}
+
+// track follows a path in constant memory. Velocity, acceleration and attitude are
+// closed forms; only position is an integral, taken between fixed knots, so that an
+// answer never depends on what was asked before.
+type track struct {
+	path              *Path
+	now, mark, oldest span // the last two are earlier values of now
+}
+
+func newTrack(p *Path) track {
+	s := span{leg: p.leg(0), entry: course{speed: jet{v: p.SpeedMPerS}, yaw: jet{v: p.HeadingRad}}}
+	s.to.d = s.entry.velocity().v
+	s.advance(p)
+	return track{p, s, s, s}
+}
+
+func (k *track) seek(t float64) {
+	switch {
+	case t < k.oldest.fromS:
+		*k = newTrack(k.path)
+	case t < k.now.fromS:
+		k.now = k.oldest
+	}
+	for t >= k.now.toS {
+		k.now.advance(k.path)
+		if k.now.fromS >= k.mark.fromS+markS {
+			k.oldest, k.mark = k.mark, k.now
+		}
+	}
+}
+
+// at returns the pose t seconds after the start.
+func (k *track) at(t float64) pose {
+	k.seek(max(t, 0))
+	c := k.now.course(t)
+	vel := c.velocity()
+	pos := vecJet{vel.v.Scale(t), vel.v, vel.d}
+	if t >= 0 {
+		pos.v = k.now.position(t)
+	}
+	p := pose{roll: c.roll, pitch: c.pitch, yaw: c.yaw}
+	p.north, p.east, p.down = pos.split()
+	k.path.Sway.apply(&p, t, c.speed)
+	return p
+}
