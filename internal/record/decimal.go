@@ -1,8 +1,12 @@
 package record
 
 import (
+	"bytes"
+	"errors"
 	"math"
 	"strconv"
+
+	"navd/internal/geo"
 )
 
 // pow10 holds the powers of ten that a float64 holds exactly.
@@ -52,4 +56,51 @@ func appendSeconds(dst []byte, ns int64) []byte {
 		ns, decimals = ns/10, decimals-1
 	}
 	return appendScaled(dst, ns, decimals)
+}
+
+// What parseNumber finds.
+var (
+	errNotNumber = errors.New("not a number")
+	errNotFinite = errors.New("not a finite number")
+)
+
+// parseNumber reads a finite decimal number.
+func parseNumber(text []byte) (float64, error) {
+	if x, ok := parsePlain(text); ok {
+		return x, nil
+	}
+	x, err := strconv.ParseFloat(string(text), 64)
+	switch {
+	case !geo.Finite(x):
+		return 0, errNotFinite
+	case err != nil || bytes.ContainsAny(text, "xX_"): // Go's own forms
+		return 0, errNotNumber
+	}
+	return x, nil
+}
+
+// parsePlain reads the usual cell: a few digits and no exponent. The digits and the
+// power of ten are both exact, so their quotient is rounded just as strconv would.
+func parsePlain(text []byte) (x float64, ok bool) {
+	sign := 1.0
+	if len(text) > 0 && text[0] == '-' {
+		sign, text = -1, text[1:]
+	}
+	const maxDigits = 19 // fit a uint64
+	if len(text) > maxDigits {
+		return 0, false
+	}
+	var n uint64
+	digits, decimals := len(text), 0
+	for i, c := range text {
+		switch {
+		case c-'0' <= 9:
+			n = n*10 + uint64(c-'0')
+		case c == '.' && digits == len(text):
+			digits, decimals = digits-1, len(text)-1-i
+		default:
+			return 0, false
+		}
+	}
+	return sign * float64(n) / pow10[decimals], digits > 0 && n <= maxExact
 }

@@ -1,6 +1,9 @@
 package record
 
-import "navd/internal/geo"
+import (
+	"navd/internal/clock"
+	"navd/internal/geo"
+)
 
 type style uint8
 
@@ -19,11 +22,12 @@ type encoder struct {
 
 // begin starts a field, and reports whether its value is still to be appended.
 func (e *encoder) begin(name string, known bool) bool {
-	switch {
-	case e.style == styleHeader:
+	switch e.style {
+	case styleCSV:
+	case styleHeader:
 		e.text = append(e.text, name...)
 		return false
-	case e.style == styleJSON:
+	case styleJSON:
 		e.text = append(append(append(e.text, '"'), name...), '"', ':')
 		if !known {
 			e.text = append(e.text, "null"...)
@@ -48,14 +52,9 @@ func (e *encoder) sigma(name string, sigma, value float64) {
 	e.number(name, max(sigma, 1/pow10[stateDecimals]), stateDecimals)
 }
 
-func (e *encoder) seconds(name string, ns int64, known bool) {
+func (e *encoder) time(name string, t clock.Time, known bool) {
 	if e.begin(name, known) {
-		const step = int64(TimeResolution)
-		half := step / 2
-		if ns < 0 {
-			half = -half
-		}
-		e.text = appendScaled(e.text, (ns+half)/step, timeDecimals)
+		e.text = t.Append(e.text)
 	}
 	e.text = append(e.text, ',')
 }

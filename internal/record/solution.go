@@ -15,7 +15,6 @@ const TimeResolution = time.Microsecond
 
 // The decimals of a solution's fields.
 const (
-	timeDecimals   = 6
 	latLonDecimals = 9 // 0.1 mm
 	stateDecimals  = 4 // 0.1 mm, 0.1 mm/s and 0.36″
 	ageDecimals    = 3
@@ -43,7 +42,7 @@ func AppendSolutionCSV(dst []byte, s *engine.Solution) []byte {
 func AppendSolutionJSON(dst []byte, s *engine.Solution, mono clock.Mono, timeKnown bool) []byte {
 	e := encoder{text: append(dst, '{'), style: styleJSON}
 	e.solution(s, timeKnown)
-	e.seconds("mono", int64(mono), true)
+	e.time("mono", clock.Time(mono), true)
 	return e.finish("}\n")
 }
 
@@ -65,7 +64,7 @@ func (e *encoder) solution(s *engine.Solution, timeKnown bool) {
 	pitch := when(engine.KnownTilt, s.Attitude.PitchRad/geo.Degree)
 	yaw := when(engine.KnownYaw, compassDegrees(s.Attitude.YawRad))
 
-	e.seconds("t", int64(s.Time), timeKnown)
+	e.time("t", s.Time, timeKnown)
 	e.number("lat", lat, latLonDecimals)
 	e.number("lon", lon, latLonDecimals)
 	e.number("h", h, stateDecimals)

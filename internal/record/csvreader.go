@@ -1,0 +1,163 @@
+package record
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+)
+
+// How far arrival may lie from t. Beyond these the two are not on one time scale.
+const (
+	maxEarlyArrival = time.Second // a logger's clock may be a little off
+	maxLateArrival  = time.Hour
+)
+
+var errArrival = errors.New("more than 1 s before t or an hour after it: arrival must be on the same scale as t")
+
+// Row is one row of an input file.
+type Row struct {
+	Event   engine.Event
+	Time    clock.Time // the event's own
+	Arrival clock.Time // never before Time
+	Line    int
+}
+
+// CSVReader streams the rows of one kind from a CSV file.
+type CSVReader struct {
+	name   string
+	kind   *Kind
+	table  *table
+	header header
+	values row
+	row    Row
+
+	lastTime     clock.Time
+	lastLine     int // of the last row returned; zero before the first
+	lastDecimals int // of that line's last cell
+
+	repeats, firstRepeatLine, cutLine int
+}
+
+// NewCSVReader reads the header of the file that errors are to call name.
+func NewCSVReader(in io.Reader, name string, kind *Kind) (*CSVReader, error) {
+	r := &CSVReader{name: name, kind: kind, table: newTable(in)}
+	err := r.table.next()
+	if errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: the file is empty: it needs a header and %s rows", name, kind)
+	}
+	if err == nil {
+		r.header, err = parseHeader(kind, r.table.cells)
+	}
+	if err != nil {
+		return nil, r.atLine(err)
+	}
+	return r, nil
+}
+
+// Next returns the next row, which is valid until the next call, or io.EOF. The rows'
+// times increase by at least TimeResolution.
+func (r *CSVReader) Next() (*Row, error) {
+	for {
+		err := r.table.next()
+		if err == nil {
+			err = r.parse(r.table.cells)
+		}
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil, io.EOF
+		case r.table.unended && (err != nil || r.endsShort()):
+			r.cutLine = r.table.line
+			return nil, io.EOF
+		case err != nil:
+			return nil, r.atLine(err)
+		}
+		switch step := r.row.Time.Sub(r.lastTime); {
+		case r.lastLine == 0 || step >= TimeResolution:
+			r.lastTime, r.lastLine, r.lastDecimals = r.row.Time, r.table.line, r.decimals()
+			return &r.row, nil
+		case step <= -TimeResolution:
+			return nil, r.atLine(fmt.Errorf("column t: time runs backwards, to %s from %s on line %d: sort the rows, or split the file here",
+				r.row.Time, r.lastTime, r.lastLine))
+		}
+		if r.repeats++; r.repeats == 1 {
+			r.firstRepeatLine = r.table.line
+		}
+	}
+}
+
+// Warnings says what has been left out so far.
+func (r *CSVReader) Warnings() []string {
+	var warnings []string
+	if r.repeats > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s:%d: skipped a row that repeats a time stamp (%d in all)", r.name, r.firstRepeatLine, r.repeats))
+	}
+	if r.cutLine > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s:%d: dropped the last line, which has no end and looks cut short", r.name, r.cutLine))
+	}
+	return warnings
+}
+
+func (r *CSVReader) atLine(err error) error {
+	return fmt.Errorf("%s:%d: %w", r.name, r.table.line, err)
+}
+
+// endsShort reports whether a line that lacks its end may have lost digits too. Editors
+// leave whole lines without an end, so one that is written like the row before is kept.
+func (r *CSVReader) endsShort() bool {
+	return r.header.endsInNumber && r.lastLine > 0 && r.decimals() != r.lastDecimals
+}
+
+// decimals returns the length of the last cell after its point, or all of it if it has none.
+func (r *CSVReader) decimals() int {
+	cell := r.table.cells[r.header.width-1]
+	return len(cell) - max(bytes.IndexByte(cell, '.'), 0)
+}
+
+func (r *CSVReader) parse(cells [][]byte) error {
+	n := len(cells)
+	for n > r.header.width && len(cells[n-1]) == 0 {
+		n--
+	}
+	if n != r.header.width {
+		return fmt.Errorf("the header has %d columns, but this line has %d", r.header.width, n)
+	}
+	if err := r.parseCells(cells); err != nil {
+		return fmt.Errorf("column %w", err)
+	}
+	return nil
+}
+
+func (r *CSVReader) parseCells(cells [][]byte) error {
+	t, err := clock.ParseTime(cells[r.header.time])
+	if err != nil {
+		return badCell("t", cells[r.header.time], err)
+	}
+	arrival := t
+	if place := r.header.arrival; place != absent && len(cells[place]) > 0 {
+		if arrival, err = clock.ParseTime(cells[place]); err != nil {
+			return badCell("arrival", cells[place], err)
+		}
+		if delay := arrival.Sub(t); delay < -maxEarlyArrival || delay > maxLateArrival {
+			return badCell("arrival", cells[place], errArrival)
+		}
+	}
+	r.values = row{}
+	for i, place := range r.header.columns {
+		if place != absent {
+			if err := r.kind.parseCell(&r.values, i, cells[place]); err != nil {
+				return err
+			}
+		}
+	}
+	if err := r.kind.toEvent(&r.values, &r.row.Event); err != nil {
+		return err
+	}
+	*r.kind.time(&r.row.Event) = t
+	r.row.Time, r.row.Arrival, r.row.Line = t, max(arrival, t), r.table.line
+	return nil
+}
