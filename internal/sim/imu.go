@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"time"
 
 	"navd/internal/engine"
 	"navd/internal/geo"
@@ -19,6 +20,8 @@ type IMU struct {
 
 	AccelVibration, GyroVibration Vibration
 }
+
+func (u *IMU) sampleTime(i int64) time.Duration { return stamp(float64(i) / u.RateHz) }
 
 // Vibration is shaking that the sensor reports but that is too small and quick to
 // count as motion: the truth leaves it out. Its unit u is m/s² or rad/s.
@@ -98,7 +101,7 @@ func newIMUSource(s *Scenario) *imuSource {
 
 func (src *imuSource) next(a *arrival) bool {
 	s, unit := src.scenario, &src.scenario.IMU
-	from, to := stamp(float64(src.count-1)/unit.RateHz), stamp(float64(src.count)/unit.RateHz)
+	from, to := unit.sampleTime(src.count-1), unit.sampleTime(src.count)
 	if to > stamp(s.DurationS) {
 		return false
 	}

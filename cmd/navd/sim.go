@@ -1,0 +1,159 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"navd/internal/imu"
+	"navd/internal/progress"
+	"navd/internal/sim"
+)
+
+const (
+	perfectGrade = "perfect"
+
+	// maxSimSamples is 11 days at 100 Hz, and about 35 GB: more is likely a slip.
+	maxSimSamples = 100e6
+)
+
+type simOptions struct {
+	out, grade              string
+	seed                    uint64
+	rateHz                  float64
+	duration, delay, jitter simSeconds
+	faults                  []string
+	list                    bool
+}
+
+func newSimCommand() *cobra.Command {
+	var o simOptions
+	cmd := &cobra.Command{
+		Use:   "sim [SCENARIO] --out DIR",
+		Short: "Write a simulated recording with its truth",
+		Long: "Write imu.csv, fixes.csv, truth.csv and navd.toml for a scenario (default car).\n" +
+			"The same seed gives the same files. Times are seconds, or have a unit: 120ms, 10m.\n\n" +
+			"Faults, in seconds from the start and in metres:\n  " + strings.Join(sim.FaultForms(), "\n  "),
+		Example: "  navd sim car --out town --delay 0.12 --fault outage:60:15:90 --fault offset:200:20=700,0,0\n" +
+			"  navd replay --config town/navd.toml --imu town/imu.csv --gnss town/fixes.csv --out town/solution.csv",
+		Args: cobra.MaximumNArgs(1),
+		RunE: o.run,
+	}
+	f := cmd.Flags()
+	f.StringVar(&o.out, "out", "", "write the files into this `DIR`")
+	f.Uint64Var(&o.seed, "seed", 1, "seed `N` of every random draw")
+	f.Var(&o.duration, "duration", "length of the run (default: the scenario's)")
+	f.StringVar(&o.grade, "grade", imu.Consumer.String(), "the IMU's `GRADE`: "+simGrades())
+	f.Float64Var(&o.rateHz, "rate", 100, "the IMU's rate in `HZ`")
+	f.Var(&o.delay, "delay", "how late every fix arrives (default: the scenario's)")
+	f.Var(&o.jitter, "jitter", "the most by which a fix is later still (default: the scenario's)")
+	f.StringArrayVar(&o.faults, "fault", nil, "add a `FAULT`; repeatable")
+	f.BoolVar(&o.list, "list", false, "list the scenarios")
+	return cmd
+}
+
+func simGrades() string { return strings.Join(imu.GradeNames(), ", ") + " or " + perfectGrade }
+
+func (o *simOptions) run(cmd *cobra.Command, args []string) error {
+	if o.list {
+		var text strings.Builder
+		for _, n := range sim.Catalogue() {
+			fmt.Fprintf(&text, "%-9s %s\n", n.Name, n.About)
+		}
+		_, err := fmt.Fprint(cmd.OutOrStdout(), text.String())
+		return err
+	}
+	name := "car"
+	if len(args) > 0 {
+		name = args[0]
+	}
+	s, err := o.scenario(name)
+	if err != nil {
+		return err
+	}
+	run, err := sim.New(s)
+	switch {
+	case err != nil:
+		return err
+	case s.DurationS*s.IMU.RateHz > maxSimSamples:
+		return fmt.Errorf("%g s at %g Hz is over the limit of %g samples: lower --duration or --rate", s.DurationS, s.IMU.RateHz, maxSimSamples)
+	case o.out == "":
+		return errors.New("no folder for the files: give --out DIR")
+	}
+
+	const percent = 100
+	bar := progress.New(cmd.ErrOrStderr(), "sim", percent)
+	err = run.WriteFiles(cmd.Context(), o.out, func(share float64) { bar.Set(int64(share * percent)) })
+	bar.Clear()
+	if err == nil {
+		cmd.PrintErrf("wrote %g s of %s to %s: imu.csv, fixes.csv, truth.csv, navd.toml\n", s.DurationS, name, o.out)
+	}
+	return err
+}
+
+// scenario returns the named scenario as the flags change it.
+func (o *simOptions) scenario(name string) (sim.Scenario, error) {
+	all := sim.Catalogue()
+	i := slices.IndexFunc(all, func(n sim.Named) bool { return n.Name == name })
+	if i < 0 {
+		return sim.Scenario{}, fmt.Errorf("no scenario is called %q; see navd sim --list", name)
+	}
+	s := all[i].Make(o.seed)
+	s.IMU.RateHz = o.rateHz
+	o.duration.override(&s.DurationS)
+	o.delay.override(&s.GNSS.DelayS)
+	o.jitter.override(&s.GNSS.JitterS)
+
+	switch grade := slices.Index(imu.GradeNames(), o.grade); {
+	case grade >= 0:
+		s.SetGrade(imu.Grade(grade))
+	case o.grade == perfectGrade:
+		s.Grade, s.IMU.Errors = imu.Navigation, imu.Spec{}
+	default:
+		return s, fmt.Errorf("--grade %s: choose %s", o.grade, simGrades())
+	}
+
+	for _, text := range o.faults {
+		fault, err := sim.ParseFault(text)
+		if err != nil {
+			return s, fmt.Errorf("--fault %s: %w", text, err)
+		}
+		if fault.StartS > s.DurationS {
+			return s, fmt.Errorf("--fault %s: it starts after the run ends, at %g s: raise --duration", text, s.DurationS)
+		}
+		s.Faults = append(s.Faults, fault)
+	}
+	return s, nil
+}
+
+// simSeconds is a flag that, if given, overrides a time in the scenario.
+type simSeconds struct {
+	text    string
+	seconds float64
+}
+
+func (f *simSeconds) Type() string   { return "TIME" }
+func (f *simSeconds) String() string { return f.text }
+
+func (f *simSeconds) Set(text string) (err error) {
+	f.text = text
+	if d, err := time.ParseDuration(text); err == nil {
+		f.seconds = d.Seconds()
+		return nil
+	}
+	if f.seconds, err = strconv.ParseFloat(text, 64); err != nil {
+		return errors.New("give seconds, or a time such as 120ms or 10m")
+	}
+	return nil
+}
+
+func (f *simSeconds) override(seconds *float64) {
+	if f.text != "" {
+		*seconds = f.seconds
+	}
+}
