@@ -1,0 +1,156 @@
+// Package aid holds the measurement models, one to a file, and the one path by which
+// all of them reach the filter.
+//
+// An aid is a plain value with no pointer of its own, so it can be copied along with
+// its filter when the engine tries several headings.
+package aid
+
+import (
+	"math"
+
+	"navd/internal/clock"
+	"navd/internal/ekf"
+	"navd/internal/mech"
+)
+
+// Model predicts a measurement.
+type Model interface {
+	// Linearize adds the residuals, their noise and their Jacobian at the present state.
+	Linearize(p mech.Process, m *ekf.Measurement)
+
+	// Recover is called when the measurements have been refused for too long. It may
+	// move the state to agree with them, and says what it did.
+	Recover(p mech.Process, d Dispute) Outcome
+}
+
+// Outcome is what became of a measurement.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Unused     Outcome = iota // it had nothing to say
+	Accepted                  // at full weight
+	Deweighted                // unlikely, so it counted for less
+	Rejected
+	Reset // the state was moved to it
+	Lost  // the state is beyond repair, and must be aligned afresh
+)
+
+// Used reports whether the state took the measurement in.
+func (o Outcome) Used() bool { return o == Accepted || o == Deweighted || o == Reset }
+
+// Result is the account of one measurement.
+type Result struct {
+	Outcome       Outcome
+	Rows          int
+	NIS           float64 // normalized innovation, squared
+	LogLikelihood float64 // up to a constant
+}
+
+// Dispute describes a run of refused measurements.
+type Dispute struct {
+	Seconds float64
+	Moved   float64 // how far the residual has moved in that time, in its own unit
+	Steady  bool    // it has moved no more than the filter's own doubt allows: a step
+}
+
+// The gate works on the excess: the NIS over its 99th percentile. Up to 1 a measurement
+// has full weight, and beyond that the weight is 1/excess.
+const (
+	// rejectExcess, about ten deviations, is where the weight is too small to matter.
+	rejectExcess = 10.0
+
+	// settleExcess ends a dispute. It is lower, or a lasting step would be let in by
+	// halves as the covariance grows, and be taken for speed and tilt.
+	settleExcess = 2.0
+
+	// A dispute over a steady offset lasts for patienceS, which outlasts most reflections.
+	// One over a growing offset shows that the filter is at fault, and is cut short.
+	patienceS      = 5.0
+	shortPatienceS = 1.5
+	minDisputed    = 3
+
+	// steadySigmas is how far a residual may move in a dispute and still be a step.
+	steadySigmas = 4.0
+
+	// tailFreedom shapes the likelihood as Student's t, so that one outlier cannot
+	// decide between two hypotheses.
+	tailFreedom = 6.0
+)
+
+// Gate judges one source's measurements, weighs them, and sees that the source is not
+// locked out for good.
+type Gate struct {
+	disputed int // measurements in the present dispute
+	since    clock.Time
+	first    [3]float64 // the first residuals of the dispute
+}
+
+// Disputed reports whether the last measurement was refused.
+func (g *Gate) Disputed() bool { return g.disputed > 0 }
+
+// Fuse uses a measurement that is valid at time t, where the process now stands.
+func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Time) Result {
+	in, ok := test(p, model, m)
+	r := Result{Outcome: Rejected, Rows: m.Len(), NIS: in.NIS}
+	if !ok {
+		return r
+	}
+	r.LogLikelihood = -(in.LogDet + (tailFreedom+float64(r.Rows))*math.Log1p(in.NIS/tailFreedom)) / 2
+
+	excess := in.NIS / chiSquare99(r.Rows)
+	switch {
+	case excess <= 1:
+		r.Outcome = Accepted
+	case excess <= settleExcess || excess <= rejectExcess && !g.Disputed():
+		r.Outcome = Deweighted
+	default:
+		if d, due := g.dispute(m, t); due {
+			r.Outcome = model.Recover(p, d)
+		}
+		if r.Outcome != Reset {
+			return r
+		}
+		if _, ok := test(p, model, m); !ok {
+			r.Outcome = Lost
+			return r
+		}
+		excess = 1
+	}
+	p.Filter().Update(m, 1/max(excess, 1))
+	p.Feedback()
+	g.disputed = 0
+	return r
+}
+
+func test(p mech.Process, model Model, m *ekf.Measurement) (ekf.Innovation, bool) {
+	m.Clear()
+	model.Linearize(p, m)
+	return p.Filter().Test(m)
+}
+
+// dispute notes a refusal, and reports whether it is time to recover.
+func (g *Gate) dispute(m *ekf.Measurement, t clock.Time) (Dispute, bool) {
+	rows := min(m.Len(), len(g.first))
+	if g.disputed++; g.disputed == 1 {
+		g.since = t
+		for i := range rows {
+			g.first[i] = m.Residual(i)
+		}
+	}
+	var moved2, sigmas2 float64
+	for i := range rows {
+		d := m.Residual(i) - g.first[i]
+		moved2, sigmas2 = moved2+d*d, sigmas2+d*d/(2*m.Variance(i))
+	}
+	d := Dispute{Seconds: t.SecondsSince(g.since), Moved: math.Sqrt(moved2), Steady: sigmas2 < steadySigmas*steadySigmas}
+	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || !d.Steady && d.Seconds >= shortPatienceS)
+}
+
+// chiSquare99 returns the 99th percentile of χ², by Wilson and Hilferty's cube.
+func chiSquare99(freedom int) float64 {
+	const normal99 = 2.326
+	k := float64(freedom)
+	c := 1 - 2/(9*k) + normal99*math.Sqrt(2/(9*k))
+	return k * c * c * c
+}

@@ -1,0 +1,110 @@
+package align
+
+import (
+	"math"
+
+	"navd/internal/geo"
+)
+
+const (
+	// Headings is the number of hypotheses, evenly spread round the compass.
+	Headings = 12
+
+	// SeedSigmaRad is each one's doubt at the start. It is small enough for a linear
+	// error model, and large enough to reach well past its neighbours' midpoint.
+	SeedSigmaRad = 20 * geo.Degree
+
+	// ReseedSigmaRad is the doubt beyond which a hypothesis stands for no heading at all.
+	ReseedSigmaRad = 40 * geo.Degree
+
+	// Heading becomes known below FoundSigmaRad, and stays known up to LostSigmaRad.
+	FoundSigmaRad = 4.5 * geo.Degree
+	LostSigmaRad  = 12 * geo.Degree
+
+	// temper discounts the evidence, since real innovations are not independent.
+	temper = 0.5
+
+	// memoryS is how long evidence lasts. Without motion the weights wander by chance,
+	// and must never get as far as hopeless.
+	memoryS = 20.0
+
+	// hopeless is the lag in log weight at which a hypothesis is dropped.
+	hopeless = 15.0
+
+	// leadMargin keeps the lead from changing hands among equals.
+	leadMargin = 1.0
+)
+
+// Bank weighs hypotheses of heading, each of which is a whole filter, by how well they
+// predict the measurements: a Gaussian sum. It assumes nothing of the direction of
+// travel, so it holds in reverse and sideways too.
+type Bank struct {
+	live      [Headings]int
+	n         int
+	leader    int
+	logWeight [Headings]float64
+}
+
+// Seed makes all hypotheses live and equal. The leader stays.
+func (b *Bank) Seed() {
+	*b = Bank{n: Headings, leader: b.leader}
+	for i := range b.live {
+		b.live[i] = i
+	}
+}
+
+// SeedAngle returns the heading of hypothesis i at seeding, relative to the leader's.
+func (b *Bank) SeedAngle(i int) float64 { return float64(i-b.leader) * 2 * math.Pi / Headings }
+
+// Collapse keeps the leader alone.
+func (b *Bank) Collapse() {
+	*b = Bank{n: 1, leader: b.leader}
+	b.live[0] = b.leader
+}
+
+// Live returns the hypotheses that are still in the running.
+func (b *Bank) Live() []int { return b.live[:b.n] }
+
+// Leader returns the likeliest hypothesis.
+func (b *Bank) Leader() int { return b.leader }
+
+// Observe credits hypothesis i with the log likelihood of a measurement.
+func (b *Bank) Observe(i int, logLikelihood float64) { b.logWeight[i] += temper * logLikelihood }
+
+// Drop takes hypothesis i out at the next Judge, unless it is the last.
+func (b *Bank) Drop(i int) { b.logWeight[i] -= 10 * hopeless }
+
+// Judge closes a round of evidence that came the given seconds after the last.
+func (b *Bank) Judge(seconds float64) {
+	best := b.leader
+	for _, i := range b.Live() {
+		if b.logWeight[i] > b.logWeight[best] {
+			best = i
+		}
+	}
+	top, keep := b.logWeight[best], math.Exp(-seconds/memoryS)
+	if top > b.logWeight[b.leader]+leadMargin {
+		b.leader = best
+	}
+	live := b.Live()
+	b.n = 0
+	for _, i := range live {
+		if lag := top - b.logWeight[i]; lag < hopeless {
+			b.live[b.n], b.logWeight[i] = i, -lag*keep
+			b.n++
+		}
+	}
+}
+
+// Weights returns the probability of each hypothesis, zero for those that are out.
+func (b *Bank) Weights() (w [Headings]float64) {
+	var sum float64
+	for _, i := range b.Live() {
+		w[i] = math.Exp(b.logWeight[i])
+		sum += w[i]
+	}
+	for i := range w {
+		w[i] /= sum
+	}
+	return w
+}

@@ -1,0 +1,173 @@
+package ekf
+
+import (
+	"math"
+
+	"navd/internal/geo"
+)
+
+// Row is one row of H: the derivative of a prediction by the error states.
+type Row []float64
+
+// Add adds the derivative d by a block of one state.
+func (r Row) Add(b Block, d float64) { r[b.at] += d }
+
+// AddVec adds the derivative d by a block of up to three states.
+func (r Row) AddVec(b Block, d geo.Vec3) {
+	values := d.Array()
+	for i := range b.size {
+		r[b.at+i] += values[i]
+	}
+}
+
+// AddAlong adds the derivative of direction·v, where j is the Jacobian of v.
+func (r Row) AddAlong(direction geo.Vec3, j *Jacobian) {
+	for k := range j.n {
+		r.AddVec(j.terms[k].of, j.terms[k].m.ApplyT(direction))
+	}
+}
+
+// Measurement is a group of scalar measurements that are judged and used together.
+type Measurement struct {
+	// Scratch is room for a model to build a row in. One of its own would go to the heap.
+	Scratch Jacobian
+
+	n, maxRows, capacity int
+
+	residual []float64 // measured − predicted
+	h        []float64 // rows of capacity
+	noise    []float64 // R's lower triangle, in rows of maxRows
+
+	// Left by Filter.Test, with S = H·P·Hᵀ + R = L·Lᵀ.
+	variance []float64 // S's diagonal
+	l        []float64 // in rows of maxRows
+	z        []float64 // L⁻¹·residual
+	w        []float64 // L⁻¹·H·P, in rows of capacity
+}
+
+// NewMeasurement returns an empty group of at most maxRows, for filters of the given capacity.
+func NewMeasurement(maxRows, capacity int) *Measurement {
+	floats := func(n int) []float64 { return make([]float64, n) }
+	return &Measurement{
+		maxRows: maxRows, capacity: capacity,
+		residual: floats(maxRows), variance: floats(maxRows), z: floats(maxRows),
+		noise: floats(maxRows * maxRows), l: floats(maxRows * maxRows),
+		h: floats(maxRows * capacity), w: floats(maxRows * capacity),
+	}
+}
+
+// Clear empties the group.
+func (m *Measurement) Clear() { m.n = 0 }
+
+// Len returns the number of rows.
+func (m *Measurement) Len() int { return m.n }
+
+// Add appends a residual, measured − predicted, with the variance of its noise. It
+// returns its row of H, all zero, to be filled in.
+func (m *Measurement) Add(residual, variance float64) Row {
+	i := m.n
+	m.n++
+	m.residual[i] = residual
+	clear(m.noise[i*m.maxRows:][:i])
+	m.noise[i*m.maxRows+i] = variance
+	row := m.Row(i)
+	clear(row)
+	return row
+}
+
+// Correlate sets the covariance of the noise of rows i and j.
+func (m *Measurement) Correlate(i, j int, covariance float64) {
+	m.noise[max(i, j)*m.maxRows+min(i, j)] = covariance
+}
+
+// Row returns row i of H.
+func (m *Measurement) Row(i int) Row { return m.h[i*m.capacity:][:m.capacity] }
+
+// Residual returns the residual of row i.
+func (m *Measurement) Residual(i int) float64 { return m.residual[i] }
+
+// Variance returns the variance that Filter.Test predicted for the residual of row i.
+func (m *Measurement) Variance(i int) float64 { return m.variance[i] }
+
+// Innovation says how well a group fits the estimate.
+type Innovation struct {
+	NIS    float64 // rᵀ·S⁻¹·r, χ² with one degree of freedom a row
+	LogDet float64 // ln |S|
+}
+
+// Test whitens the group against itself and the estimate, by the Cholesky factor of S,
+// so that its rows become independent scalars of unit variance. It changes no state. It
+// reports false if S is not positive or a value is not finite.
+func (f *Filter) Test(m *Measurement) (Innovation, bool) {
+	var in Innovation
+	for i := range m.n {
+		w, l := m.w[i*m.capacity:][:f.n], m.l[i*m.maxRows:][:i+1]
+		clear(w)
+		for k, h := range m.Row(i)[:f.n] {
+			if h != 0 {
+				axpy(w, h, f.row(k))
+			}
+		}
+		for j := range l {
+			l[j] = dot(w, m.Row(j)) + m.noise[i*m.maxRows+j]
+		}
+		m.variance[i] = l[i]
+
+		z := m.residual[i]
+		for j := range i {
+			earlier := m.l[j*m.maxRows:][:j+1]
+			l[j] = (l[j] - dot(l[:j], earlier)) / earlier[j]
+			z -= l[j] * m.z[j]
+			axpy(w, -l[j], m.w[j*m.capacity:])
+		}
+		pivot := l[i] - dot(l[:i], l)
+		if !(pivot > 0) {
+			return Innovation{}, false
+		}
+		l[i] = math.Sqrt(pivot)
+		inverse := 1 / l[i]
+		for k := range w {
+			w[k] *= inverse
+		}
+		m.z[i] = z * inverse
+		in.NIS += m.z[i] * m.z[i]
+		in.LogDet += math.Log(pivot)
+	}
+	return in, geo.Finite(in.NIS + in.LogDet)
+}
+
+// Update uses a group that Test has just passed, one scalar at a time. A weight of 1
+// is the Kalman update; a smaller one acts as the noise that divides S by it.
+func (f *Filter) Update(m *Measurement, weight float64) {
+	stride := len(f.slots)
+	for r := range m.n {
+		w := m.w[r*m.capacity:][:f.n]
+		for i, wi := range w {
+			gain := weight * wi
+			if !f.slots[i].held {
+				f.x[i] += gain * m.z[r]
+				axpy(f.row(i)[i:], -gain, w[i:])
+				continue
+			}
+			for j := i + 1; j < f.n; j++ {
+				if !f.slots[j].held {
+					f.row(i)[j] -= gain * w[j]
+				}
+			}
+		}
+	}
+	for i := range f.n {
+		for j, v := range f.row(i)[i+1:] {
+			f.p[(i+1+j)*stride+i] = v
+		}
+	}
+}
+
+// dot sums over the length of a.
+func dot(a, b []float64) float64 {
+	var sum float64
+	for k, v := range b[:len(a)] {
+		sum += a[k] * v
+	}
+	return sum
+}

@@ -1,0 +1,162 @@
+package engine
+
+import (
+	"navd/internal/aid"
+	"navd/internal/align"
+	"navd/internal/clock"
+	"navd/internal/ekf"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+)
+
+// phase is how much the estimator knows.
+type phase uint8
+
+const (
+	stopped   phase = iota
+	tiltOnly        // no position: one navigator, at a make-believe place
+	searching       // position, but no heading: a navigator for each hypothesis
+	aligned
+)
+
+// The mode is coasting after leastCoastS without a position, or after coastIntervals of
+// the source's intervals if that is longer.
+const (
+	leastCoastS    = 2.0
+	coastIntervals = 3
+)
+
+// estimator runs the navigators through the phases of alignment. It lives at the
+// filter's horizon, and is handed samples and measurements in order of time.
+type estimator struct {
+	cfg    Config
+	status *Status
+
+	navigators  [align.Headings]navigator
+	filters     [align.Headings]*ekf.Filter
+	phi         *ekf.Transition
+	measurement *ekf.Measurement
+	bank        align.Bank
+	judgedAt    clock.Time
+
+	phase     phase
+	given     bool // started from Config.Initial, and not aided since
+	hasHeight bool
+	memory    memory
+	resets    uint32
+	stoppedAt clock.Time
+
+	noise      noiseModel
+	stillness  align.Stillness
+	checkedAt  clock.Time
+	fixes      cadence
+	position   positionRecord
+	verticalAt clock.Time // when height or climb was last measured
+}
+
+func (e *estimator) init(cfg Config, status *Status) {
+	e.cfg, e.status, e.noise.spec = cfg, status, cfg.Grade.Spec()
+	for i := range e.filters {
+		e.filters[i] = ekf.New(capacity)
+	}
+	e.phi, e.measurement = ekf.NewTransition(capacity), ekf.NewMeasurement(maxRows, capacity)
+}
+
+func (e *estimator) running() bool      { return e.phase != stopped }
+func (e *estimator) leader() *navigator { return &e.navigators[e.bank.Leader()] }
+func (e *estimator) time() clock.Time   { return e.leader().ins.Time }
+
+// forgetTime drops what was noted on another timeline.
+func (e *estimator) forgetTime() { e.fixes, e.position = cadence{}, positionRecord{} }
+
+// enter begins a sample, which advance then integrates in one part or several.
+func (e *estimator) enter(s *sample) { e.noise.add(s) }
+
+func (e *estimator) advance(s *sample, to clock.Time) {
+	for _, i := range e.bank.Live() {
+		e.navigators[i].ins.Advance(&s.Interval, to, &e.noise.now)
+	}
+}
+
+// fuse gives one measurement to every navigator, and returns the leader's outcome.
+func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome {
+	var led aid.Result
+	survivors := 0
+	for _, i := range e.bank.Live() {
+		n := &e.navigators[i]
+		n.ins.Settle()
+		r := use(n)
+		if i == e.bank.Leader() {
+			led = r
+		}
+		if e.bank.Observe(i, r.LogLikelihood); r.Outcome == aid.Lost {
+			e.bank.Drop(i)
+		} else {
+			survivors++
+		}
+	}
+	e.status.Aids[id].Record(led, e.time())
+	if led.Outcome == aid.Reset {
+		e.resets++
+	}
+	if survivors == 0 {
+		e.stop(false)
+	}
+	return led.Outcome
+}
+
+// fuseFix uses a fix that is valid at the estimator's time, or counts it as late.
+func (e *estimator) fuseFix(fix *gnss.Fix) {
+	if fix.Time < e.time() || !e.fixes.add(fix.Time) {
+		e.status.Aids[AidPosition].Late++
+		return
+	}
+	if e.phase == tiltOnly || e.tooFarGone() {
+		e.startAt(fix)
+	}
+	outcome := e.fuse(AidPosition, func(n *navigator) aid.Result { return n.position.Fuse(&n.ins, e.measurement, fix) })
+	if outcome.Used() {
+		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
+		e.position = positionRecord{fix.Time, fix.Quality, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
+	}
+	if fix.HasHeight || fix.HasVelocityDown {
+		e.verticalAt = fix.Time
+	}
+	if e.running() {
+		e.fuse(AidVelocity, func(n *navigator) aid.Result { return n.velocity.Fuse(&n.ins, e.measurement, fix) })
+	}
+	if e.running() {
+		e.judgeHeading()
+	}
+}
+
+// publish writes the leader's estimate.
+func (e *estimator) publish(c *Correction) {
+	*c = Correction{resets: e.resets, position: e.position}
+	if !e.running() {
+		c.state.Time = e.stoppedAt
+		return
+	}
+	n := e.leader()
+	n.ins.Settle()
+	c.state, c.known = n.ins.State, KnownTilt
+	scatter := e.spread(e.cfg.OutputBody)
+	c.forecast.set(&n.ins, e.cfg.OutputBody, &scatter)
+	if e.phase == tiltOnly {
+		return
+	}
+	const vague = vagueSpeedMPerS * vagueSpeedMPerS
+	speedVar := c.forecast.velocity[0]
+	c.known |= KnownHorizontal | KnownYaw.when(e.phase == aligned) | KnownHeight.when(e.hasHeight) |
+		KnownVelocity.when(e.phase == aligned || speedVar.X < vague) |
+		KnownVelocityDown.when(e.hasHeight && (e.phase == aligned || speedVar.Z < vague))
+}
+
+// describe adds what has been learned to a status.
+func (e *estimator) describe(s *Status) {
+	roots := func(v geo.Vec3) geo.Vec3 { return geo.Vec3{X: root(v.X), Y: root(v.Y), Z: root(v.Z)} }
+	s.AccelNoise, s.GyroNoise = roots(e.noise.now.Accel), roots(e.noise.now.Gyro)
+	if n := e.leader(); e.running() {
+		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
+	}
+}

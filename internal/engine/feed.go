@@ -1,0 +1,82 @@
+package engine
+
+import (
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/imu"
+	"navd/internal/mech"
+)
+
+const (
+	// MaxIMUGap is the longest silence of the IMU that is bridged.
+	MaxIMUGap = 500 * time.Millisecond
+
+	// maxIMURateHz sizes the histories. Above it they hold less than Config.MaxDelay.
+	maxIMURateHz = 2000
+
+	// missedPeriods is the step, in usual periods, from which samples count as missed.
+	missedPeriods = 2.5
+)
+
+// sample is an interval, and how much of it the IMU did not see.
+type sample struct {
+	mech.Interval
+	missedS float64
+}
+
+// continuity is how a sample relates to those before it.
+type continuity uint8
+
+const (
+	unusable continuity = iota // out of range, or not later than the last
+	begins                     // the first, or the first after a hole: it has no interval
+	follows
+)
+
+// feed turns IMU samples into intervals in body axes. Each half of the engine has one,
+// so that both integrate the same numbers.
+type feed struct {
+	axes    imu.Axes
+	last    sample
+	begun   bool
+	periodS float64
+}
+
+func (f *feed) newest() clock.Time { return f.last.End }
+
+// add leaves the sample's interval in f.last.
+func (f *feed) add(s *imu.Sample) continuity {
+	if s.Check() != nil || f.begun && s.Time <= f.newest() {
+		return unusable
+	}
+	next := sample{Interval: mech.Interval{
+		Start: f.newest(), End: s.Time,
+		Accel: f.axes.ToBody(s.AccelMPerS2), Gyro: f.axes.ToBody(s.GyroRadPerS),
+	}}
+	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
+		next.Start = s.Time
+		f.last, f.begun, f.periodS = next, true, 0
+		return begins
+	}
+
+	dt := next.End.SecondsSince(next.Start)
+	if f.periodS == 0 {
+		f.periodS = dt
+	} else {
+		next.Follow(&f.last.Interval)
+	}
+	if dt > missedPeriods*f.periodS {
+		// The reading covers only its own period. Bridge the rest with a straight line.
+		next.missedS = dt - f.periodS
+		back := next.missedS / dt / 2
+		next.Accel = next.Accel.AddScaled(back, f.last.Accel.Sub(next.Accel))
+		next.Gyro = next.Gyro.AddScaled(back, f.last.Gyro.Sub(next.Gyro))
+	}
+	f.periodS += (min(dt, 2*missedPeriods*f.periodS) - f.periodS) / 32
+	f.last = next
+	return follows
+}
+
+// historySamples returns how many samples to keep for the given span.
+func historySamples(span time.Duration) int { return int(span.Seconds()*maxIMURateHz) + 1 }

@@ -1,0 +1,167 @@
+package engine
+
+import (
+	"time"
+
+	"navd/internal/align"
+	"navd/internal/clock"
+	"navd/internal/gnss"
+	"navd/internal/ring"
+)
+
+// idleStep is how far the filter moves at a time while there is nothing to fuse.
+const idleStep = 100 * time.Millisecond
+
+// Filter is the slow half of the engine. It keeps the samples that it has yet to
+// integrate, and waits at the last measurement, so that the next can be used at its own
+// time as soon as it arrives. It never waits more than Config.MaxDelay behind the IMU.
+type Filter struct {
+	maxDelay time.Duration
+	timeline uint32
+	feed     feed
+	samples  *ring.Window[sample]
+	queue    queue
+
+	leveller  align.Leveller
+	estimator estimator
+	entered   bool // the estimator has begun the oldest sample
+
+	status     Status
+	correction Correction
+}
+
+// NewFilter returns a filter that has seen no event.
+func NewFilter(cfg Config) *Filter {
+	f := &Filter{
+		maxDelay: cfg.MaxDelay,
+		feed:     feed{axes: cfg.Axes},
+		samples:  ring.NewWindow[sample](historySamples(cfg.MaxDelay + time.Second)),
+		queue:    queue{ring.NewWindow[Event](maxQueued)},
+		status:   Status{Aids: newAidStatus()},
+	}
+	f.estimator.init(cfg, &f.status)
+	return f
+}
+
+// Step takes in the next event. It returns a correction if there is a new one, which is
+// valid until the next call.
+func (f *Filter) Step(ev *Event) *Correction {
+	if ev.Timeline != f.timeline {
+		f.timeline, f.feed = ev.Timeline, feed{axes: f.feed.axes}
+		f.queue.Clear()
+		f.interrupt()
+		f.estimator.forgetTime()
+	}
+	changed := false
+	switch ev.Kind {
+	case KindIMU:
+		changed = f.addSample(ev)
+	case KindFix:
+		f.addFix(ev)
+	}
+	if !f.work() && !changed {
+		return nil
+	}
+	f.estimator.publish(&f.correction)
+	f.correction.timeline = f.timeline
+	return &f.correction
+}
+
+// Status returns what the filter has seen and learned.
+func (f *Filter) Status() Status {
+	s := f.status
+	f.estimator.describe(&s)
+	return s
+}
+
+// interrupt ends a run of samples.
+func (f *Filter) interrupt() {
+	f.estimator.stop(true)
+	f.samples.Clear()
+	f.leveller, f.entered = align.Leveller{}, false
+}
+
+// addSample reports whether the sample started the estimator.
+func (f *Filter) addSample(ev *Event) bool {
+	begun := f.feed.begun
+	switch f.feed.add(&ev.IMU) {
+	case unusable:
+		f.status.BadSamples++
+	case begins:
+		if begun {
+			f.status.Holes++
+		}
+		f.interrupt()
+		return f.estimator.startGiven(f.feed.newest())
+	case follows:
+		if f.samples.Full() { // only above maxIMURateHz
+			f.advance(f.samples.At(0).End)
+		}
+		*f.samples.Push() = f.feed.last
+		return !f.estimator.running() && f.level(&f.feed.last)
+	}
+	return false
+}
+
+// level takes in a sample while the estimator is stopped, and starts it when it can.
+func (f *Filter) level(s *sample) bool {
+	known := &f.estimator.memory
+	if f.leveller.Add(&s.Interval, &known.accel, &known.gyro); !f.leveller.Done() {
+		return false
+	}
+	f.estimator.startLevel(f.samples.At(0).Start, f.leveller.BodyToNED(), align.LevelSigmaRad)
+	f.leveller = align.Leveller{}
+	for f.queue.due(f.estimator.time()-1) != nil {
+		f.queue.Pop()
+	}
+	return true
+}
+
+func (f *Filter) addFix(ev *Event) {
+	switch fix := &ev.Fix; {
+	case fix.Check() != nil:
+		f.status.BadFixes++
+	case fix.Quality == gnss.None:
+	case f.feed.begun && f.feed.newest().Sub(fix.Time) > f.maxDelay:
+		f.status.Aids[AidPosition].Late++
+	default:
+		f.queue.insert(ev)
+	}
+}
+
+// work fuses what is due, keeps up with the horizon, and reports whether it did either.
+func (f *Filter) work() bool {
+	e, moved := &f.estimator, false
+	for ; e.running() && f.queue.due(f.feed.newest()) != nil; f.queue.Pop() {
+		ev := f.queue.At(0)
+		if f.advance(ev.time()); e.running() {
+			e.fuseFix(&ev.Fix)
+		}
+		moved = true
+	}
+	if horizon := f.feed.newest().Add(-f.maxDelay); e.running() && horizon.Sub(e.time()) >= idleStep {
+		f.advance(horizon)
+		moved = true
+	}
+	if moved && !e.running() {
+		f.interrupt()
+		e.stoppedAt = f.feed.newest()
+	}
+	return moved
+}
+
+// advance integrates up to time t, which may lie within a sample.
+func (f *Filter) advance(t clock.Time) {
+	e := &f.estimator
+	for e.running() && e.time() < t {
+		s := f.samples.At(0)
+		if !f.entered {
+			e.enter(s)
+		}
+		e.advance(s, min(t, s.End))
+		if f.entered = t < s.End; !f.entered {
+			f.samples.Pop()
+			e.leave(s)
+		}
+	}
+}

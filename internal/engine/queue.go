@@ -1,0 +1,38 @@
+package engine
+
+import (
+	"navd/internal/clock"
+	"navd/internal/ring"
+)
+
+// maxQueued is how many measurements can wait for the IMU to reach their time.
+const maxQueued = 1024
+
+// queue holds measurements in order of their time of validity.
+type queue struct{ *ring.Window[Event] }
+
+// time returns when the event's data is valid.
+func (ev *Event) time() clock.Time {
+	if ev.Kind == KindIMU {
+		return ev.IMU.Time
+	}
+	return ev.Fix.Time
+}
+
+// insert adds a measurement after those of the same time. A full queue loses its oldest.
+func (q queue) insert(ev *Event) {
+	q.Push()
+	i := q.Len() - 1
+	for ; i > 0 && q.At(i-1).time() > ev.time(); i-- {
+		*q.At(i) = *q.At(i - 1)
+	}
+	*q.At(i) = *ev
+}
+
+// due returns the oldest measurement if it is valid at or before t.
+func (q queue) due(t clock.Time) *Event {
+	if q.Len() == 0 || q.At(0).time() > t {
+		return nil
+	}
+	return q.At(0)
+}

@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"navd/internal/align"
+	"navd/internal/clock"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+	"navd/internal/mech"
+)
+
+const (
+	// The doubt of a state that no fix has touched yet.
+	unknownPositionM  = 1000.0
+	unknownSpeedMPerS = 60.0
+
+	// vagueSpeedMPerS is the doubt above which a first velocity is not yet reported.
+	vagueSpeedMPerS = unknownSpeedMPerS / 2
+
+	// loiterSpeedMPerS is the doubt of the velocity at a start with no fix.
+	loiterSpeedMPerS = 1.0
+
+	// carriedTiltRad is the least doubt of a tilt that was found without fixes, and so may
+	// have taken a long acceleration for gravity.
+	carriedTiltRad = 4 * geo.Degree
+
+	// Beyond linearTiltRad an update is no longer to be trusted, so the next fix starts the
+	// filter afresh. Beyond uselessTiltRad the position is given up without one.
+	linearTiltRad  = 6 * geo.Degree
+	uselessTiltRad = 20 * geo.Degree
+)
+
+// start begins with a single navigator.
+func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.NED, bodyToNED geo.Quat, doubt mech.Upset) {
+	nedToECEF := at.ECEFToNED().T()
+	state := mech.State{
+		Time: t, PosECEF: at.ECEF(), VelECEF: nedToECEF.Apply(velocity.Vec()),
+		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
+	}
+	e.bank.Collapse()
+	e.leader().start(&e.cfg, e.filters[e.bank.Leader()], e.phi, state, &e.memory)
+	e.leader().ins.Unsettle(doubt)
+	e.leader().holdScales(p != aligned)
+	e.phase, e.given, e.hasHeight = p, false, false
+	e.checkedAt, e.judgedAt, e.verticalAt = t, t, t
+}
+
+// startGiven begins from Config.Initial, if there is one that has not been used.
+func (e *estimator) startGiven(t clock.Time) bool {
+	in := e.cfg.Initial
+	if in == nil {
+		return false
+	}
+	e.start(aligned, t, in.Position, in.Velocity, in.Attitude.BodyToNED(), mech.Upset{
+		PositionSigmaM: in.PositionSigmaM, VelocitySigmaMPerS: in.VelocitySigmaMPerS,
+		TiltSigmaRad: in.AttitudeSigmaRad, HeadingSigmaRad: in.AttitudeSigmaRad,
+	})
+	e.cfg.Initial, e.given, e.hasHeight = nil, true, true
+	return true
+}
+
+// startLevel begins with no position. The navigator stands at 0° N, 0° E, which costs it
+// no more than the Earth's rate.
+func (e *estimator) startLevel(t clock.Time, bodyToNED geo.Quat, tiltSigmaRad float64) {
+	e.start(tiltOnly, t, geo.Geodetic{}, geo.NED{}, bodyToNED, mech.Upset{
+		VelocitySigmaMPerS: loiterSpeedMPerS, TiltSigmaRad: tiltSigmaRad,
+	})
+}
+
+// startAt moves to a fix, keeping only the tilt, and begins the search for heading.
+func (e *estimator) startAt(fix *gnss.Fix) {
+	n := e.leader()
+	bodyToNED, tilt := n.bodyToNED(), max(n.ins.TiltSigma(), carriedTiltRad)
+	e.retire(true)
+	e.start(searching, fix.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
+		PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: tilt,
+	})
+	e.seed()
+}
+
+// tooFarGone reports whether a long time without fixes has outrun the linear error model.
+func (e *estimator) tooFarGone() bool {
+	coasted := !e.position.any || e.time().SecondsSince(e.position.time) > e.position.coastAfterS
+	return coasted && e.leader().ins.TiltSigma() > linearTiltRad
+}
+
+// retire takes leave of the navigators. What they learned of the sensors is kept only if
+// they are still trusted.
+func (e *estimator) retire(trusted bool) {
+	if e.phase != tiltOnly {
+		e.resets++
+	}
+	n := e.leader()
+	if !trusted || !n.sound() {
+		e.memory = memory{}
+		return
+	}
+	e.memory = n.remember()
+	if e.phase == tiltOnly {
+		e.memory.misplaced()
+	}
+}
+
+// stop ends estimation until the next levelling.
+func (e *estimator) stop(trusted bool) {
+	if e.running() {
+		e.retire(trusted)
+	}
+	e.phase, e.stillness = stopped, align.Stillness{}
+}

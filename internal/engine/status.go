@@ -1,0 +1,40 @@
+package engine
+
+import (
+	"navd/internal/aid"
+	"navd/internal/geo"
+	"navd/internal/mech"
+)
+
+// AidID is the index of an aid in Status.Aids.
+type AidID int
+
+// The aids.
+const (
+	AidPosition AidID = iota
+	AidVelocity
+	AidRest
+	AidLoiter
+	aidCount
+)
+
+func newAidStatus() [aidCount]aid.Status {
+	return [aidCount]aid.Status{
+		AidPosition: {Name: "fix position"},
+		AidVelocity: {Name: "fix velocity"},
+		AidRest:     {Name: "rest"},
+		AidLoiter:   {Name: "bounded speed"},
+	}
+}
+
+// Status is what the filter has seen and learned. It is a plain value.
+type Status struct {
+	Aids [aidCount]aid.Status
+
+	BadSamples, BadFixes uint64 // out of range, or samples out of order
+	Holes                uint64 // silences of the IMU that were too long to bridge
+
+	Accel, Gyro           mech.Triad // estimated errors, in body axes
+	AccelNoise, GyroNoise geo.Vec3   // densities in use, m/s²/√Hz and rad/s/√Hz
+	VelocityLagS          float64    // of the fixes' velocity behind their time
+}

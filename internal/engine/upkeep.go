@@ -1,0 +1,82 @@
+package engine
+
+import (
+	"navd/internal/aid"
+	"navd/internal/align"
+	"navd/internal/ekf"
+	"navd/internal/geo"
+)
+
+const (
+	// upkeepEveryS is how often the estimator looks after itself, with fixes or without.
+	upkeepEveryS = 0.25
+
+	// flatAfterS is how long fixes may lack a height before the vertical speed is bounded.
+	flatAfterS = 2.0
+
+	// A vehicle is under way above stillSpeedMPerS plus three deviations of its speed.
+	stillSpeedMPerS = 0.05
+
+	// swayRadPerS is how much a parked vehicle still turns, from one second to the next.
+	swayRadPerS = 0.01 * geo.Degree
+)
+
+// leave ends a sample.
+func (e *estimator) leave(s *sample) {
+	if e.phase != aligned {
+		if span, ok := e.stillness.Add(&s.Interval); ok && !e.underWay() {
+			e.fuseRest(span)
+		}
+	}
+	if seconds := e.time().SecondsSince(e.checkedAt); seconds >= upkeepEveryS && e.running() {
+		e.checkedAt = e.time()
+		e.upkeep(seconds)
+	}
+}
+
+// underWay reports whether the fixes show the antenna to be moving.
+func (e *estimator) underWay() bool {
+	if e.phase == tiltOnly {
+		return false
+	}
+	var j ekf.Jacobian
+	ins := &e.leader().ins
+	vel, _ := ins.VelocityOf(e.cfg.AntennaBody, 0, &j)
+	sigma := root(ins.Filter().Covariance(&j, &j).Diagonal().Dot(geo.Splat(1.0 / 3)))
+	return vel.Norm() > stillSpeedMPerS+3*sigma
+}
+
+// fuseRest learns the gyro bias, which nothing else shows about the vertical until
+// heading has been seen twice.
+func (e *estimator) fuseRest(span align.Span) {
+	white := e.noise.now.Gyro.Scale(1 / span.Seconds)
+	variance := span.Variance.Add(white).Scale(0.5).Add(geo.Splat(swayRadPerS * swayRadPerS))
+	e.fuse(AidRest, func(n *navigator) aid.Result {
+		return n.rest.Fuse(&n.ins, e.measurement, e.time(), span.Gyro, variance)
+	})
+}
+
+func (e *estimator) upkeep(seconds float64) {
+	for _, i := range e.bank.Live() {
+		if !e.navigators[i].sound() {
+			e.stop(false)
+			return
+		}
+	}
+	if e.given {
+		return // there is nothing better to fall back on
+	}
+	if e.phase != tiltOnly && e.leader().ins.TiltSigma() > uselessTiltRad {
+		e.stop(true)
+		return
+	}
+	flat := e.position.any && e.position.time.SecondsSince(e.verticalAt) > flatAfterS
+	if e.phase == tiltOnly || flat {
+		e.fuse(AidLoiter, func(n *navigator) aid.Result {
+			return n.loiter.Fuse(&n.ins, e.measurement, e.time(), seconds, e.phase != tiltOnly)
+		})
+	}
+	if e.running() {
+		e.reviewHeading()
+	}
+}

@@ -1,0 +1,138 @@
+package mech
+
+import (
+	"math"
+
+	"navd/internal/clock"
+	"navd/internal/ekf"
+	"navd/internal/geo"
+	"navd/internal/imu"
+)
+
+// propagationStepS is how often the covariance follows the state: 50 Hz, less a margin
+// so that jitter in the stamps does not add a sample to each step.
+const propagationStepS = 0.018
+
+// Blocks are the error states of the INS. The first five are the fifteen states of
+// Roysdon & Farrell. Position, velocity and attitude are in ECEF axes, with
+// true rotation = Exp(attitude error)·estimate.
+type Blocks struct {
+	Position, Velocity, Attitude ekf.Block
+	AccelBias, GyroBias          ekf.Block
+	AccelScale, GyroScale        ekf.Block
+}
+
+// Noise is the density of each sensor's white noise, squared, in body axes.
+type Noise struct {
+	Accel geo.Vec3 // (m/s²)²/Hz
+	Gyro  geo.Vec3 // (rad/s)²/Hz
+}
+
+// INS is the strapdown process model: a State, and the filter that knows its errors.
+type INS struct {
+	State
+	Blocks
+
+	filter *ekf.Filter
+	phi    *ekf.Transition
+
+	open    Step  // motion that the covariance has yet to follow
+	noise   Noise // the newest
+	openVar Noise // its integral over open
+	motion  motion
+	trail   trail
+	drift   Drift
+}
+
+// Init starts the model at a state that is exactly known but for the sensors' errors,
+// and adds its blocks to the filter. Unsettle gives the rest an uncertainty.
+func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec imu.Spec) {
+	add := func(name string, sigma, walk float64) ekf.Block {
+		return filter.MustAdd(ekf.Prior{Name: name, Size: 3, Sigma: sigma, Walk: walk})
+	}
+	*n = INS{State: state, filter: filter, phi: phi}
+	n.Blocks = Blocks{
+		Position:   add("position", 0, 0),
+		Velocity:   add("velocity", 0, 0),
+		Attitude:   add("attitude", 0, 0),
+		AccelBias:  add("accelerometer bias", spec.Accel.Bias, spec.Accel.BiasWalk),
+		GyroBias:   add("gyro bias", spec.Gyro.Bias, spec.Gyro.BiasWalk),
+		AccelScale: add("accelerometer scale", spec.Accel.Scale, spec.Accel.Scale/math.Sqrt(scaleMemoryS)),
+		GyroScale:  add("gyro scale", spec.Gyro.Scale, spec.Gyro.Scale/math.Sqrt(scaleMemoryS)),
+	}
+}
+
+// scaleMemoryS is the time in which a scale factor may drift, with temperature, by as
+// much as it was unknown at first.
+const scaleMemoryS = 24 * 3600
+
+// CopyFrom makes n and its filter equal to other and its filter.
+func (n *INS) CopyFrom(other *INS, filter *ekf.Filter) {
+	*n = *other
+	n.filter = filter
+	filter.CopyFrom(other.filter)
+}
+
+// Filter returns the filter that holds the model's errors.
+func (n *INS) Filter() *ekf.Filter { return n.filter }
+
+// Advance integrates up to a time within the interval. The covariance follows at about
+// 50 Hz, and at once after Settle.
+func (n *INS) Advance(iv *Interval, to clock.Time, noise *Noise) {
+	step := n.State.Advance(iv, to)
+	n.open.Seconds += step.Seconds
+	n.open.TurnBody = n.open.TurnBody.Add(step.TurnBody)
+	n.open.ForceECEF = n.open.ForceECEF.Add(step.ForceECEF)
+	n.noise = *noise
+	n.openVar.Accel = n.openVar.Accel.AddScaled(step.Seconds, noise.Accel)
+	n.openVar.Gyro = n.openVar.Gyro.AddScaled(step.Seconds, noise.Gyro)
+	if n.open.Seconds >= propagationStepS {
+		n.Settle()
+	}
+}
+
+// Settle brings the covariance up to the state's time.
+func (n *INS) Settle() {
+	if n.open.Seconds == 0 {
+		return
+	}
+	gravity := geo.Gravity(n.PosECEF)
+	n.trail.add(n.open)
+	n.motion.follow(n, gravity)
+	n.drift.PosECEF = n.drift.PosECEF.AddScaled(n.open.Seconds, n.drift.VelECEF)
+	n.propagate(n.motion.denoise(n.open, gravity))
+	n.open, n.openVar = Step{}, Noise{}
+}
+
+// Feedback moves the errors that an update found into the state, and resets them.
+func (n *INS) Feedback() {
+	f := n.filter
+	pos, vel, turn := f.Take(n.Blocks.Position), f.Take(n.Blocks.Velocity), f.Take(n.Attitude)
+	n.PosECEF, n.VelECEF = n.PosECEF.Add(pos), n.VelECEF.Add(vel)
+	n.drift = Drift{n.drift.PosECEF.Add(pos), n.drift.VelECEF.Add(vel)}
+	n.rotate(geo.Exp(turn))
+	n.Accel = Triad{n.Accel.Bias.Add(f.Take(n.AccelBias)), n.Accel.Scale.Add(f.Take(n.AccelScale))}
+	n.Gyro = Triad{n.Gyro.Bias.Add(f.Take(n.GyroBias)), n.Gyro.Scale.Add(f.Take(n.GyroScale))}
+
+	// A tilt that is known with the accelerometers' bias, and only with it, is known in
+	// body axes. So its uncertainty turns with a correction of heading.
+	down := n.Down()
+	f.Map(n.Attitude, geo.Exp(down.Scale(turn.Dot(down))).Mat())
+}
+
+// rotate turns the attitude by a rotation in ECEF axes, and the recent past with it.
+func (n *INS) rotate(q geo.Quat) {
+	n.BodyToECEF = q.Mul(n.BodyToECEF).Normalized()
+	n.trail.rotate(q)
+	n.motion.rotate(q)
+}
+
+// Down returns the direction of gravity in ECEF.
+func (n *INS) Down() geo.Vec3 { return geo.Gravity(n.PosECEF).Unit() }
+
+// Drift is the sum of all corrections, carried forward. Taking it off the state leaves
+// what the IMU alone would say, against which a sensor's noise can be measured.
+type Drift struct{ PosECEF, VelECEF geo.Vec3 }
+
+// Drift returns the corrections so far.
+func (n *INS) Drift() Drift { return n.drift }

@@ -1,0 +1,101 @@
+package mech
+
+import (
+	"navd/internal/ekf"
+	"navd/internal/geo"
+)
+
+// Process is what a measurement model needs of a process model. Each method that takes a
+// Jacobian overwrites it with the derivative of its result.
+type Process interface {
+	Filter() *ekf.Filter
+
+	// PositionError returns the block of the position error, in ECEF.
+	PositionError() ekf.Block
+
+	// Feedback moves the errors that an update found into the state.
+	Feedback()
+
+	// PositionOf returns the ECEF position of a point fixed to the body.
+	PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3
+
+	// VelocityOf returns that point's ECEF velocity as a sensor with a lag reports it:
+	// the mean over the last 2·lagS seconds. perLag is its derivative by lagS.
+	VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel, perLag geo.Vec3)
+
+	// RateOf returns the body's mean rate against the Earth, in body axes, from the
+	// gyros' mean reading.
+	RateOf(gyro geo.Vec3, j *ekf.Jacobian) geo.Vec3
+
+	// Drift returns the corrections so far.
+	Drift() Drift
+
+	// Stray returns the variance, for each horizontal axis, of the second difference of
+	// the model's own position error at a spacing of the given seconds.
+	Stray(seconds float64) float64
+
+	// Unsettle moves the state on purpose, and makes it less sure.
+	Unsettle(u Upset)
+}
+
+// rateWindowS is the least span over which a lever arm's swing is averaged, since a
+// single reading of the gyros is mostly vibration.
+const rateWindowS = 0.04
+
+// PositionError implements Process.
+func (n *INS) PositionError() ekf.Block { return n.Blocks.Position }
+
+// PositionOf implements Process.
+func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
+	arm := n.BodyToECEF.Apply(leverBody)
+	j.Clear()
+	j.Add(n.Blocks.Position, geo.Identity())
+	j.Add(n.Attitude, geo.Skew(arm.Scale(-1)))
+	return n.PosECEF.Add(arm)
+}
+
+// VelocityOf implements Process.
+func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel, perLag geo.Vec3) {
+	j.Clear()
+	j.Add(n.Blocks.Velocity, geo.Identity())
+	p := n.trail.last(min(max(2*lagS, rateWindowS), MaxWindowS))
+	if p.Seconds == 0 {
+		return n.VelECEF, geo.Vec3{}
+	}
+	bodyToECEF, gravity := n.BodyToECEF.Mat(), geo.Gravity(n.PosECEF)
+
+	// The mean velocity over the span, and its slope as the span grows.
+	spanLagS := p.Seconds / 2
+	shortfall := p.meanForceECEF.AddScaled(spanLagS, gravity)
+	perLag = shortfall.Sub(p.ForceECEF.AddScaled(p.Seconds, gravity)).Scale(1 / spanLagS)
+	shortfall = shortfall.AddScaled(spanLagS-lagS, perLag) // a lag beyond the span's limits
+
+	turn := p.TurnBody.AddScaled(-p.Seconds, bodyToECEF.ApplyT(geo.EarthRateECEF()))
+	swing := bodyToECEF.Apply(leverBody.Sub(geo.Exp(turn.Scale(-1)).Apply(leverBody))).Scale(1 / p.Seconds)
+
+	// What the IMU measured over the span turns with the attitude error.
+	measured := swing.AddScaled(-n.motion.accelShare, shortfall).AddScaled(lagS, gravity)
+	j.Add(n.Attitude, geo.Skew(measured.Scale(-1)))
+	j.Add(n.AccelBias, bodyToECEF.Scale(lagS))
+	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)))
+	j.Add(n.GyroScale, bodyToECEF.Mul(geo.Skew(leverBody)).MulDiag(turn.Times(n.motion.rateShare).Scale(1/p.Seconds)))
+	return n.VelECEF.Sub(shortfall).Add(swing), perLag.Scale(n.motion.accelShare)
+}
+
+// RateOf implements Process.
+func (n *INS) RateOf(gyro geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
+	ecefToBody := n.BodyToECEF.Mat().T()
+	j.Clear()
+	j.Add(n.GyroBias, byBias(geo.Identity(), &n.Gyro))
+	j.Add(n.Attitude, ecefToBody.Mul(geo.Skew(geo.EarthRateECEF())).Scale(-1))
+	return n.Gyro.Correct(gyro).Sub(ecefToBody.Apply(geo.EarthRateECEF()))
+}
+
+// Stray implements Process.
+func (n *INS) Stray(seconds float64) float64 {
+	var j ekf.Jacobian
+	n.AccelerationError(&j)
+	down, s2 := n.Down(), seconds*seconds
+	white, _ := n.NoiseECEF()
+	return HorizontalVariance(n.filter.Covariance(&j, &j).Scale(s2*s2).AddScaled(2*s2*seconds/3, white), down)
+}
