@@ -26,13 +26,18 @@ type Bar struct {
 // New starts a bar for a job of total steps. It draws only if out is a terminal and
 // the total is known, that is, above zero.
 func New(out io.Writer, label string, total int64) *Bar {
-	file, ok := out.(*os.File)
-	if !ok || total <= 0 || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+	if total <= 0 || !IsTerminal(out) || os.Getenv("TERM") == "dumb" {
 		return &Bar{}
 	}
 	b := &Bar{out: out, label: label, total: total}
 	b.draw()
 	return b
+}
+
+// IsTerminal reports whether out is a terminal.
+func IsTerminal(out io.Writer) bool {
+	file, ok := out.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // Set says how many steps are done. It is cheap enough to call for every step, since

@@ -24,7 +24,7 @@ type Row struct {
 	Event   engine.Event
 	Time    clock.Time // the event's own
 	Arrival clock.Time // never before Time
-	Line    int
+	Place   int64      // in the file: the line, or the byte where there are no lines
 }
 
 // CSVReader streams the rows of one kind from a CSV file.
@@ -158,6 +158,6 @@ func (r *CSVReader) parseCells(cells [][]byte) error {
 		return err
 	}
 	*r.kind.time(&r.row.Event) = t
-	r.row.Time, r.row.Arrival, r.row.Line = t, max(arrival, t), r.table.line
+	r.row.Time, r.row.Arrival, r.row.Place = t, max(arrival, t), int64(r.table.line)
 	return nil
 }

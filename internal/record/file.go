@@ -145,8 +145,7 @@ func (f *File) replace() error {
 	return os.Rename(f.temp, f.target)
 }
 
-// Discard drops what was written, unless it has been committed. It may be called
-// while another goroutine is in Write, which then fails.
+// Discard drops what was written, unless it has been committed.
 func (f *File) Discard() {
 	// Neither error matters: the data is not wanted, and after Commit both are expected.
 	if f.file != nil && f.file != os.Stdout {
