@@ -1,0 +1,150 @@
+package accuracy
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"navd/internal/config"
+	"navd/internal/replay"
+	"navd/internal/testenv"
+)
+
+// trial is a recording with its navd.toml, replayed and scored in one way.
+type trial struct {
+	name            string
+	recording, gnss string // the folder, and the file in it
+	sets            []string
+	outages         []string // a replay for each; with none, one replay
+	outageCount     int      // that the replays must score together
+	skipS           float64
+	figures         []figure
+}
+
+// result is what score prints for one replay, and that replay's summary.
+type result struct {
+	Coverage   float64
+	Horizontal struct{ P95 float64 }
+	Outage     struct {
+		N, Lost    int
+		RMS, Max   float64
+		SigmaRatio *float64 `json:"sigma_ratio"`
+	}
+	summary replay.Summary
+}
+
+// minCoverage keeps a solution from scoring well by leaving its bad epochs empty.
+const minCoverage = 0.99
+
+func (tr trial) run(t *testing.T) []result {
+	outages := tr.outages
+	if outages == nil {
+		outages = []string{""}
+	}
+	var results []result
+	scored, lost := 0, 0
+	for _, outage := range outages {
+		r := tr.replay(t, outage)
+		if r.Coverage < minCoverage {
+			t.Errorf("only %.1f%% of the epochs have a position", 100*r.Coverage)
+		}
+		results, scored, lost = append(results, r), scored+r.Outage.N, lost+r.Outage.Lost
+	}
+	if scored != tr.outageCount || lost > 0 {
+		t.Errorf("%d outages scored and %d lost, want %d and none", scored, lost, tr.outageCount)
+	}
+	return results
+}
+
+func (tr trial) replay(t *testing.T, outage string) result {
+	must := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	python, err := exec.LookPath("python3")
+	if err != nil {
+		testenv.Missing(t, "python3")
+	}
+	file := func(name string) string { return testenv.Shared(t, "data", tr.recording, name) }
+	settings, err := config.Load(file("navd.toml"), tr.sets)
+	must(err)
+	solution, err := os.Create(filepath.Join(t.TempDir(), "solution.csv"))
+	must(err)
+
+	opts := replay.Options{IMU: file("imu.csv"), GNSS: file(tr.gnss), Engine: settings.Engine()}
+	score := exec.Command(python, testenv.Shared(t, "score"), solution.Name(), file("reference.csv"), fmt.Sprint("--skip=", tr.skipS))
+	if outage != "" {
+		parsed, err := replay.ParseOutage(outage)
+		must(err)
+		opts.Outages, score.Args = []replay.Outage{parsed}, append(score.Args, "--outage="+outage)
+	}
+	var r result
+	r.summary, err = replay.Run(t.Context(), opts, solution)
+	must(err)
+	must(solution.Close())
+
+	var complaint bytes.Buffer
+	score.Stderr = &complaint
+	figures, err := score.Output()
+	if err != nil {
+		t.Fatalf("score: %v\n%s", err, &complaint)
+	}
+	must(json.Unmarshal(figures, &r))
+	return r
+}
+
+// pooled returns the RMS over all outages, from each replay's RMS over its own.
+func pooled(results []result, rms func(result) float64) float64 {
+	var squares, n float64
+	for _, r := range results {
+		squares += float64(r.Outage.N) * rms(r) * rms(r)
+		n += float64(r.Outage.N)
+	}
+	return math.Sqrt(squares / n)
+}
+
+func outageRMS(results []result) float64 {
+	return pooled(results, func(r result) float64 { return r.Outage.RMS })
+}
+
+func sigmaRatio(results []result) float64 {
+	return pooled(results, func(r result) float64 {
+		if r.Outage.SigmaRatio == nil {
+			return math.NaN()
+		}
+		return *r.Outage.SigmaRatio
+	})
+}
+
+func worstOutage(results []result) (worst float64) {
+	for _, r := range results {
+		worst = max(worst, r.Outage.Max)
+	}
+	return worst
+}
+
+func horizontalP95(results []result) float64 { return results[0].Horizontal.P95 }
+
+func headingKnownAt(results []result) float64 {
+	s := results[0].summary
+	if !s.HeadingKnown {
+		return math.Inf(1)
+	}
+	return s.HeadingAt.SecondsSince(s.First)
+}
+
+func TestPoolingWeighsEachOutageAlike(t *testing.T) {
+	var one, three result // errors of 7 m; and of 1 m, 1 m and 7 m
+	one.Outage.N, one.Outage.RMS = 1, 7
+	three.Outage.N, three.Outage.RMS = 3, math.Sqrt(51.0/3)
+	if got := outageRMS([]result{one, three}); math.Abs(got-5) > 1e-12 {
+		t.Errorf("pooled RMS is %v, want 5", got)
+	}
+}

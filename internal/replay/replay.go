@@ -1,0 +1,189 @@
+// Package replay runs the engine on recorded files. It merges them in the order of
+// arrival and streams the solution out, so memory does not grow with the recording.
+package replay
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/progress"
+	"navd/internal/record"
+)
+
+const writeBufferBytes = 64 << 10
+
+// Options says what to replay. At least one file is needed.
+type Options struct {
+	IMU      string // path of an imu CSV
+	GNSS     string // path of a fix CSV or of a receiver's capture
+	Outages  []Outage
+	Engine   engine.Config
+	Progress io.Writer // gets a bar if it is a terminal; may be nil
+}
+
+// Run writes the solution to out as CSV. The summary's warnings hold after an error too.
+func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
+	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
+	err := r.open(ctx, opts)
+	if err == nil {
+		err = r.play(opts.Progress)
+	}
+	if flushErr := r.out.Flush(); err == nil {
+		err = flushErr
+	}
+	if ctx.Err() != nil {
+		err = fmt.Errorf("replay stopped after %d rows: %w", r.summary.Rows, context.Cause(ctx))
+	}
+	for _, s := range r.streams {
+		if s.rows != nil {
+			r.summary.Warnings = append(r.summary.Warnings, s.rows.Warnings()...)
+		}
+		s.close()
+	}
+	r.summary.Status = r.engine.Status()
+	return r.summary, err
+}
+
+// run is the state of one replay.
+type run struct {
+	streams   []*stream // on a tie of arrivals the earlier stream goes first
+	imu, gnss *stream   // nil if not given
+	origin    clock.Time
+	outages   []Outage
+	engine    *engine.Engine
+	out       *bufio.Writer
+	line      []byte
+	summary   Summary
+
+	unwritten, empty engine.Solution // see standIn
+}
+
+// open opens every file before it reads any, since one program may be feeding several pipes.
+func (r *run) open(ctx context.Context, opts Options) error {
+	inputs := []struct {
+		path   string
+		stream **stream
+		start  func(*stream) error
+	}{
+		{opts.IMU, &r.imu, (*stream).startIMU},
+		{opts.GNSS, &r.gnss, (*stream).startGNSS},
+	}
+	for _, each := range inputs {
+		if each.path != "" {
+			in, err := openInput(ctx, each.path)
+			if err != nil {
+				return err
+			}
+			*each.stream = &stream{input: in}
+			r.streams = append(r.streams, *each.stream)
+		}
+	}
+	if len(r.streams) == 0 {
+		return errors.New("nothing to replay: give --imu FILE, --gnss FILE or both")
+	}
+	for _, each := range inputs {
+		if each.path != "" {
+			if err := each.start(*each.stream); err != nil {
+				return err
+			}
+		}
+	}
+	r.origin = r.streams[0].first.time
+	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
+	return checkOverlapAhead(ctx, r.imu, r.gnss)
+}
+
+func (r *run) play(terminal io.Writer) error {
+	_, size := r.bytes()
+	bar := progress.New(terminal, "replay", size)
+	defer bar.Clear()
+	for {
+		if err := checkOverlap(r.imu, r.gnss); err != nil {
+			return err
+		}
+		var next *stream
+		for _, s := range r.streams {
+			if row := s.head(); row != nil && (next == nil || row.Arrival < next.head().Arrival) {
+				next = s
+			}
+		}
+		if next == nil {
+			return nil
+		}
+		if err := r.step(next); err != nil {
+			return err
+		}
+		if err := next.advance(); err != nil {
+			return err
+		}
+		read, _ := r.bytes()
+		bar.Set(read)
+	}
+}
+
+// bytes returns how much of the inputs with a known size has been read, and that size.
+func (r *run) bytes() (read, size int64) {
+	for _, s := range r.streams {
+		read, size = read+min(s.read, s.size), size+s.size
+	}
+	return read, size
+}
+
+// step gives the head of s to the engine, and writes the row that comes of it.
+func (r *run) step(s *stream) error {
+	row := s.head()
+	if s == r.gnss && r.withheld(row.Time) {
+		r.summary.Withheld++
+		return nil
+	}
+	solution := r.engine.Step(&row.Event)
+	switch {
+	case s == r.imu && solution == nil:
+		solution = r.standIn(row.Time)
+	case solution == nil:
+		return nil
+	case s != r.imu && !r.fitsBetweenSamples(solution.Time):
+		r.unwritten = *solution
+		return nil
+	}
+	r.line = r.line[:0]
+	if r.summary.Rows == 0 {
+		r.line = record.AppendSolutionHeader(r.line)
+	}
+	r.line = record.AppendSolutionCSV(r.line, solution)
+	r.summary.add(solution)
+	_, err := r.out.Write(r.line)
+	return err
+}
+
+// standIn returns the row of a sample that ends a silence, when the engine has already
+// given its time to a fix: that fix's row, or an empty one if the fix is from later.
+func (r *run) standIn(t clock.Time) *engine.Solution {
+	if r.unwritten.Time != t {
+		r.empty = engine.Solution{Time: t, Resets: r.unwritten.Resets, Waiting: engine.WaitingIMU}
+		return &r.empty
+	}
+	return &r.unwritten
+}
+
+func (r *run) withheld(t clock.Time) bool {
+	return slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(t.Sub(r.origin)) })
+}
+
+// fitsBetweenSamples reports whether a row that is not an IMU sample's may stand at t.
+// Each sample has its row, the first row is a sample's, and time strictly increases.
+func (r *run) fitsBetweenSamples(t clock.Time) bool {
+	if next := r.imu.head(); next != nil && next.Time.Sub(t) < record.TimeResolution {
+		return false
+	}
+	if r.summary.Rows == 0 {
+		return r.imu == nil
+	}
+	return t.Sub(r.summary.Last) >= record.TimeResolution
+}

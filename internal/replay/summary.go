@@ -1,0 +1,58 @@
+package replay
+
+import (
+	"fmt"
+	"strings"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+)
+
+// Summary says how a replay went.
+type Summary struct {
+	Rows        int64
+	First, Last clock.Time // of the rows
+	Withheld    int64      // fixes that fell in an outage
+
+	HeadingKnown bool
+	HeadingAt    clock.Time     // the first row with a yaw
+	Waiting      engine.Waiting // of the last row
+
+	Status   engine.Status
+	Warnings []string
+}
+
+func (s *Summary) add(row *engine.Solution) {
+	if s.Rows++; s.Rows == 1 {
+		s.First = row.Time
+	}
+	if !s.HeadingKnown && row.Known.Has(engine.KnownYaw) {
+		s.HeadingKnown, s.HeadingAt = true, row.Time
+	}
+	s.Last, s.Waiting = row.Time, row.Waiting
+}
+
+// String returns a few lines for a person, without the warnings.
+func (s *Summary) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%d rows over %.1f s\n", s.Rows, s.Last.SecondsSince(s.First))
+	if s.HeadingKnown {
+		fmt.Fprintf(&b, "heading known after %.1f s\n", s.HeadingAt.SecondsSince(s.First))
+	}
+	if s.Waiting != engine.WaitingNothing {
+		fmt.Fprintf(&b, "at the end: %s\n", s.Waiting.Advice())
+	}
+	if s.Withheld > 0 {
+		fmt.Fprintf(&b, "%d fixes withheld by --outage\n", s.Withheld)
+	}
+	for _, aid := range s.Status.Aids {
+		if aid.Accepted+aid.Deweighted+aid.Rejected+aid.Late+aid.Resets > 0 {
+			fmt.Fprintf(&b, "%s: %d accepted, %d de-weighted, %d rejected, %d late, %d resets\n",
+				aid.Name, aid.Accepted, aid.Deweighted, aid.Rejected, aid.Late, aid.Resets)
+		}
+	}
+	if s.Status.Holes > 0 {
+		fmt.Fprintf(&b, "holes in the IMU data: %d\n", s.Status.Holes)
+	}
+	return b.String()
+}
