@@ -7,7 +7,7 @@ import (
 )
 
 // wrapGuard is how long after the turn of the week a stated week may still be the old one.
-const wrapGuard = time.Minute
+const wrapGuard = time.Hour
 
 // calendar supplies the week to a time of week.
 type calendar struct {
