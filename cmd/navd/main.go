@@ -38,6 +38,8 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
+	root.AddCommand(newRunCommand())
+	root.AddCommand(newDemoCommand())
 	root.AddCommand(newReplayCommand())
 	root.AddCommand(newSimCommand())
 	return root

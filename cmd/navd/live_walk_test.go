@@ -1,0 +1,153 @@
+package main
+
+import (
+	"cmp"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+
+	"navd/internal/clock"
+	"navd/internal/testenv"
+)
+
+// walkDelivery is an IMU row or some of the receiver's bytes, and when it arrived.
+type walkDelivery struct {
+	atS   float64 // GPS time
+	row   string
+	bytes []byte
+}
+
+func readWalk(t *testing.T, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(testenv.Shared(t, "data", "walk", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func walkSamples(t *testing.T) (samples []walkDelivery) {
+	t.Helper()
+	lines := strings.Fields(string(readWalk(t, "imu.csv")))
+	names := strings.Split(lines[0], ",")
+	for _, line := range lines[1:] {
+		cells, row := strings.Split(line, ","), `{"type":"imu"`
+		for i, cell := range cells {
+			row += fmt.Sprintf(",%q:%s", names[i], cell)
+		}
+		atS, err := strconv.ParseFloat(cells[0], 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		samples = append(samples, walkDelivery{atS: atS, row: row + "}\n"})
+	}
+	return samples
+}
+
+// walkBytes cuts the capture as its RTKLIB time tags say. Their start is GPS time,
+// but counted from 1970.
+func walkBytes(t *testing.T) (reads []walkDelivery) {
+	t.Helper()
+	const startAt, tagsAt, gpsEpochS = 64, 76, 315964800
+	capture, tags, le := readWalk(t, "gnss.ubx"), readWalk(t, "gnss.ubx.tag"), binary.LittleEndian
+	startS := float64(le.Uint32(tags[startAt:])-gpsEpochS) + math.Float64frombits(le.Uint64(tags[startAt+4:]))
+	var from uint32
+	for tag := range slices.Chunk(tags[tagsAt:], 8) {
+		to := le.Uint32(tag[4:])
+		reads = append(reads, walkDelivery{atS: startS + float64(le.Uint32(tag))/1e3, bytes: capture[from:to]})
+		from = to
+	}
+	return reads
+}
+
+// scoreWalk returns the horizontal p95 and the coverage from 15 s after originS.
+func scoreWalk(t *testing.T, rows []liveRow, originS float64) (p95M, coverage float64) {
+	t.Helper()
+	csv := []byte("t,lat,lon,h\n")
+	for _, row := range rows {
+		for _, value := range []*float64{row.T, row.Lat, row.Lon, row.H} {
+			if value != nil {
+				csv = strconv.AppendFloat(csv, *value, 'f', -1, 64)
+			}
+			csv = append(csv, ',')
+		}
+		csv[len(csv)-1] = '\n'
+	}
+	path := filepath.Join(t.TempDir(), "solution.csv")
+	if err := os.WriteFile(path, csv, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	out, err := exec.Command("python3", testenv.Shared(t, "score"), path, testenv.Shared(t, "data", "walk", "reference.csv"),
+		"--skip=15", fmt.Sprintf("--origin=%f", originS)).CombinedOutput()
+	var figures struct {
+		Coverage   float64
+		Horizontal struct{ P95 float64 }
+	}
+	if err != nil || json.Unmarshal(out, &figures) != nil {
+		t.Fatalf("score: %v\n%s", err, out)
+	}
+	return figures.Horizontal.P95, figures.Coverage
+}
+
+func TestLiveWalk(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped: it plays 135 s in real time")
+	}
+	if _, err := exec.LookPath("python3"); err != nil {
+		testenv.Missing(t, "python3")
+	}
+	t.Parallel()
+	samples := walkSamples(t)
+	deliveries := slices.Concat(samples, walkBytes(t))
+	slices.SortStableFunc(deliveries, func(a, b walkDelivery) int { return cmp.Compare(a.atS, b.atS) })
+
+	receiver, port, err := pty.Open()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _, _ = receiver.Close(), port.Close() }()
+	out := listenLive(t)
+	d := startLive(t, liveBinary(t), out.setting(),
+		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name())
+
+	began := time.Now().Add(time.Second) // by when the daemon has opened the port
+	for _, next := range deliveries {
+		time.Sleep(time.Until(began.Add(clock.Seconds(next.atS - deliveries[0].atS))))
+		if next.row != "" {
+			d.send(t, next.row)
+		} else if _, err := receiver.Write(next.bytes); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Logf("messages:\n%s", d.stop(t, syscall.SIGTERM))
+
+	// The receiver starts before the IMU, and has rows of its own until then.
+	originS := samples[0].atS
+	rows := slices.DeleteFunc(out.rows(t), func(row liveRow) bool { return row.T != nil && *row.T < originS })
+	if !slices.EqualFunc(rows, samples, func(row liveRow, s walkDelivery) bool { return row.T != nil && *row.T == s.atS }) {
+		t.Fatalf("%d rows for %d samples, or not at their times", len(rows), len(samples))
+	}
+	var headingS float64 // from when it stays known
+	for _, row := range rows {
+		if row.Yaw == nil {
+			headingS = *row.T - originS
+		}
+	}
+	p95M, coverage := scoreWalk(t, rows, originS)
+	t.Logf("%d rows; horizontal p95 %.3f m with coverage %.3f; heading known from %.1f s", len(rows), p95M, coverage, headingS)
+	if p95M > 0.15 || coverage < 1 || headingS > 40 {
+		t.Error("want a p95 of 0.15 m or less, full coverage, and heading by 40 s")
+	}
+}

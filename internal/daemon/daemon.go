@@ -1,0 +1,136 @@
+// Package daemon runs the engine live. Each source has a goroutine, which stamps what
+// arrives and puts it in a ring. The fast loop takes inputs from there, puts them on
+// one time scale, and offers a row for each sample to the sinks. The filter follows
+// through a second ring, and leaves its newest correction where the fast loop finds
+// it. No stage waits for a later one, and only the reporter writes messages.
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+
+	"navd/internal/engine"
+	"navd/internal/output"
+	"navd/internal/ring"
+)
+
+// ringEvents is the size of the rings to the fast loop and the filter: 16 s at 1 kHz.
+const ringEvents = 16384
+
+// Sink takes the rows. An *output.Stream is one.
+type Sink interface {
+	// Offer is called on the fast loop, so it must not wait, allocate or keep row.
+	Offer(row *output.Row)
+
+	// Status may be called from any goroutine, also after Close.
+	Status() output.Status
+
+	// Close follows the last Offer, and delivers the rows that the sink still holds.
+	Close()
+}
+
+// The two halves of the engine.
+type (
+	mechanizer interface {
+		Step(*engine.Event, *engine.Correction) *engine.Solution
+	}
+	estimator interface {
+		Step(*engine.Event) *engine.Correction
+		Status() engine.Status
+	}
+)
+
+// Daemon is the engine with its sources and sinks.
+type Daemon struct {
+	sources []Source
+	feeds   []*Feed
+	sinks   []Sink
+	inputs  *ring.Queue[Input]
+	loop    mechanizer
+	filter  estimator
+
+	readers      sync.Mutex // makes all callers of Status one reader
+	progress     ring.Latest[Progress]
+	filterStatus ring.Latest[engine.Status]
+}
+
+// New returns a daemon that owns the sources and sinks. Run releases them.
+func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
+	d := &Daemon{
+		sources: sources,
+		sinks:   sinks,
+		inputs:  ring.NewQueue[Input](ringEvents),
+		loop:    engine.NewLoop(cfg),
+		filter:  engine.NewFilter(cfg),
+	}
+	for _, source := range sources {
+		d.feeds = append(d.feeds, &Feed{inputs: d.inputs, status: SourceStatus{SourceInfo: source.Info()}})
+	}
+	return d
+}
+
+// Run navigates until every source has returned, as they do when ctx ends. Each stage
+// then finishes what the one before has left it. Run may be called once.
+func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
+	fast := &fastLoop{
+		loop:        d.loop,
+		toFilter:    ring.NewQueue[engine.Event](ringEvents),
+		corrections: new(ring.Latest[engine.Correction]),
+		sinks:       d.sinks,
+	}
+	var sources, stages, reporting sync.WaitGroup
+	for i, source := range d.sources {
+		fast.wantsGPS = fast.wantsGPS || source.Info().Receiver
+		sources.Go(func() { source.Run(ctx, d.feeds[i]) })
+	}
+	stages.Go(func() { d.runFilter(fast.toFilter, fast.corrections) })
+	stages.Go(func() {
+		fast.run(d.inputs, &d.progress)
+		for _, sink := range d.sinks {
+			stages.Go(sink.Close)
+		}
+	})
+	stopped := make(chan struct{})
+	reporting.Go(func() { report(log, d.Status, stopped) })
+
+	sources.Wait()
+	d.inputs.Close()
+	stages.Wait()
+	close(stopped)
+	reporting.Wait()
+}
+
+func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.Latest[engine.Correction]) {
+	var ev engine.Event
+	for events.Pop(&ev) {
+		if correction := d.filter.Step(&ev); correction != nil {
+			corrections.Put(correction)
+		}
+		status := d.filter.Status()
+		d.filterStatus.Put(&status)
+	}
+}
+
+// Status is the daemon's state at one moment, with counts since the start.
+type Status struct {
+	Progress
+	Filter   engine.Status
+	Overflow uint64 // inputs lost because the ring to the fast loop was full
+	Sources  []SourceStatus
+	Sinks    []output.Status
+}
+
+// Status may be called from any goroutine at any time. It holds up neither loop.
+func (d *Daemon) Status() Status {
+	d.readers.Lock()
+	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Overflow: d.inputs.Lost()}
+	d.readers.Unlock()
+	for _, feed := range d.feeds {
+		s.Sources = append(s.Sources, feed.snapshot())
+	}
+	for _, sink := range d.sinks {
+		s.Sinks = append(s.Sinks, sink.Status())
+	}
+	return s
+}

@@ -1,0 +1,73 @@
+// Package demo runs the daemon on a simulated robot in real time, and shows how it does.
+package demo
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/daemon"
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/sim"
+)
+
+const seed = 1
+
+// Run drives the robot for the duration, or if that is zero until ctx ends, and writes
+// a line to out each second. Of the settings it takes the IMU's grade, the lever arm,
+// and the tables filter and output; the rest of the rig is the simulator's.
+func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.Writer, log *slog.Logger) error {
+	scenario, cfg := rig(s, duration)
+	robot, err := sim.New(scenario)
+	if err != nil {
+		return err
+	}
+	sinks, err := daemon.OpenSinks(s)
+	if err != nil {
+		return err
+	}
+	play := playback{robot: robot, start: scenario.Start, began: clock.Now()}
+	d := daemon.New(cfg, []daemon.Source{imuSource{play}, receiverSource{play}}, sinks)
+
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		d.Run(ctx, log)
+	}()
+
+	_, err = io.WriteString(out, header)
+	for next := time.Second; err == nil && (duration == 0 || next <= duration) && play.wait(ctx, next); next += time.Second {
+		row := d.Status().Row.Solution
+		_, err = io.WriteString(out, line(next, &row, robot.TruthAt(max(row.Time, scenario.Start), cfg.OutputBody)))
+	}
+	if err != nil {
+		cancel()
+		err = fmt.Errorf("standard output: %w", err)
+	}
+	<-stopped
+	return err
+}
+
+// rig returns the robot, and the engine's settings for it.
+func rig(s config.Settings, duration time.Duration) (sim.Scenario, engine.Config) {
+	scenario := sim.Demo(seed)
+	scenario.DurationS = sim.Forever
+	if duration > 0 {
+		scenario.DurationS = duration.Seconds()
+	}
+	scenario.SetGrade(s.IMU.Grade)
+	if s.GNSS.LeverBody != (geo.Vec3{}) {
+		scenario.GNSS.AntennaBody = s.GNSS.LeverBody
+	}
+	s.GNSS.LeverBody = scenario.GNSS.AntennaBody
+	cfg, asked := scenario.Config(), s.Engine()
+	cfg.OutputBody, cfg.MaxDelay = asked.OutputBody, asked.MaxDelay
+	return scenario, cfg
+}

@@ -1,0 +1,79 @@
+package daemon
+
+import (
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/output"
+	"navd/internal/ring"
+)
+
+// Progress is what the fast loop has done since the start.
+type Progress struct {
+	Row       output.Row // the newest, if Rows is above zero
+	Rows      uint64
+	Refused   Refusals
+	NewScales uint32 // times that the time scale changed
+	Unfused   uint64 // events that the filter missed because its ring was full
+}
+
+// fastLoop turns inputs into rows. It waits for nothing but its next input.
+type fastLoop struct {
+	stamper     stamper
+	loop        mechanizer
+	toFilter    *ring.Queue[engine.Event]
+	corrections *ring.Latest[engine.Correction]
+	sinks       []Sink
+	wantsGPS    bool // a receiver is configured, so the monotonic clock is no time to publish
+
+	filterBehind bool
+	overruns     uint32
+	progress     Progress
+}
+
+func (f *fastLoop) run(inputs *ring.Queue[Input], published *ring.Latest[Progress]) {
+	f.stamper.emit = f.step
+	publish := func() {
+		f.progress.Refused, f.progress.NewScales = f.stamper.refused, f.stamper.timeline
+		published.Put(&f.progress)
+	}
+	var in Input
+	for inputs.Pop(&in) {
+		f.stamper.take(&in)
+		publish()
+	}
+	f.stamper.finish()
+	publish()
+	f.toFilter.Close()
+}
+
+func (f *fastLoop) step(in *Input, onMono bool) {
+	f.forward(&in.Event)
+	solution := f.loop.Step(&in.Event, f.corrections.Take())
+	if solution == nil {
+		return
+	}
+	row := &f.progress.Row
+	*row = output.Row{Solution: *solution, Mono: in.Made, TimeUnknown: onMono && f.wantsGPS}
+	if onMono {
+		row.Mono = clock.Mono(solution.Time)
+	}
+	f.progress.Rows++
+	for _, sink := range f.sinks {
+		sink.Offer(row)
+	}
+}
+
+// forward sends the event to the filter. The two halves must see the same events, so
+// a filter that has missed one gets no more of that timeline: once it has caught up,
+// both start a new one.
+func (f *fastLoop) forward(ev *engine.Event) {
+	if f.filterBehind && f.toFilter.Len() == 0 {
+		f.filterBehind = false
+		f.overruns++
+	}
+	ev.Timeline += f.overruns
+	if f.filterBehind || !f.toFilter.Push(ev) {
+		f.filterBehind = true
+		f.progress.Unfused++
+	}
+}

@@ -1,0 +1,123 @@
+package daemon
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"syscall"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/engine"
+	"navd/internal/record"
+)
+
+const (
+	maxDatagramBytes = 1 << 16
+
+	// receiveBufferBytes is asked of the kernel, which gives up to net.core.rmem_max.
+	// It holds some 10 s of rows at 1 kHz.
+	receiveBufferBytes = 8 << 20
+
+	// drainLimit ends the last reading of the socket, should a sender outrun it.
+	drainLimit = time.Second
+
+	// readRetry keeps a socket that fails at once from spinning.
+	readRetry = 100 * time.Millisecond
+)
+
+var errUnwantedIMU = errors.New(`an imu row, but imu.driver is not "stream"`)
+
+// rowSource reads JSON rows from a UDP port.
+type rowSource struct {
+	conn     *net.UDPConn
+	takesIMU bool
+	parser   record.JSONParser
+	datagram []byte
+}
+
+func listenRows(at config.Endpoint, takesIMU bool) (*rowSource, error) {
+	conn, err := net.ListenPacket(at.Network, at.Address)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return nil, fmt.Errorf("input.listen: %v: address already in use: stop the program that has it, or choose another port", at)
+	} else if err != nil {
+		return nil, fmt.Errorf("input.listen: %v: %w: give an address of this host, and a port above 1023", at, err)
+	}
+	s := &rowSource{conn: conn.(*net.UDPConn), takesIMU: takesIMU, datagram: make([]byte, maxDatagramBytes)}
+	_ = s.conn.SetReadBuffer(receiveBufferBytes) // the default size serves, with less margin
+	return s, nil
+}
+
+func (s *rowSource) Info() SourceInfo {
+	info := SourceInfo{Name: "udp://" + s.conn.LocalAddr().String(), Unit: unitRows}
+	if s.takesIMU {
+		info.IfSilent = "check that the IMU's program runs, and sends its rows here"
+	}
+	return info
+}
+
+func (s *rowSource) Run(ctx context.Context, feed *Feed) {
+	defer func() { _ = s.conn.Close() }()
+	defer context.AfterFunc(ctx, func() { _ = s.conn.SetReadDeadline(time.Unix(1, 0)) })()
+	for {
+		switch n, err := s.conn.Read(s.datagram); {
+		case err == nil:
+			s.parse(s.datagram[:n], clock.Now(), feed)
+		case errors.Is(err, os.ErrDeadlineExceeded):
+			s.drain(feed)
+			return
+		default:
+			feed.Skip(1, err)
+			if !sleep(ctx, readRetry) {
+				return
+			}
+		}
+	}
+}
+
+// drain takes what the kernel still holds. Package net has no read that does not wait.
+func (s *rowSource) drain(feed *Feed) {
+	raw, err := s.conn.SyscallConn()
+	if err != nil {
+		return
+	}
+	_ = raw.Control(func(fd uintptr) { // it fails only on a closed socket, which holds nothing
+		for end := clock.Now().Add(drainLimit); clock.Now() < end; {
+			n, err := syscall.Read(int(fd), s.datagram)
+			if err != nil {
+				return
+			}
+			s.parse(s.datagram[:n], clock.Now(), feed)
+		}
+	})
+}
+
+func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
+	for line := range bytes.Lines(datagram) {
+		if line = bytes.TrimSpace(line); len(line) == 0 {
+			continue
+		}
+		m, err := s.parser.Parse(line)
+		if err == nil && m.Event.Kind == engine.KindIMU && !s.takesIMU {
+			err = errUnwantedIMU
+		}
+		if err != nil {
+			feed.Skip(1, err)
+			continue
+		}
+		in := Input{Event: m.Event, Arrival: arrival, Made: arrival}
+		switch m.Stamp {
+		case record.StampTime:
+			in.Basis = BasisSender
+		case record.StampMono:
+			in.Basis, in.Made = BasisMono, m.Mono
+		case record.StampDelay, record.StampNone:
+			in.Basis, in.Made = BasisArrival, arrival.Add(-m.Delay)
+		}
+		feed.Put(&in)
+	}
+}

@@ -1,0 +1,133 @@
+package daemon
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/ring"
+)
+
+// Source is a device or a socket that gives inputs. Each has a goroutine of its own.
+type Source interface {
+	Info() SourceInfo
+
+	// Run feeds the daemon until ctx ends, hands over what it has received by then,
+	// and releases what it holds. It outlives any fault, and tells the feed of it.
+	Run(ctx context.Context, feed *Feed)
+}
+
+// SourceInfo is what the daemon and its messages know of a source.
+type SourceInfo struct {
+	Name     string // its device or address
+	Unit     string // what it reads, in the plural
+	IfSilent string // what to check when it gives nothing; empty if that is no fault
+	Receiver bool   // it will give GPS time
+}
+
+// The units of the sources in this package.
+const (
+	unitRows   = "rows"
+	unitFrames = "frames"
+)
+
+// Basis says where an input's time comes from.
+type Basis uint8
+
+// The bases of time.
+const (
+	BasisSender   Basis = iota // the event's time, on a scale that the sender chose
+	BasisReceiver              // the event's time, which a receiver vouches is GPS time
+	BasisMono                  // Input.Made, as the sender read it from the host's clock
+	BasisArrival               // Input.Made, reckoned back from the arrival
+)
+
+func (b Basis) onHostClock() bool { return b == BasisMono || b == BasisArrival }
+
+// Input is an event as a source hands it over. The daemon sets the event's Timeline,
+// and its time too if the basis is the host's clock.
+type Input struct {
+	Event   engine.Event
+	Basis   Basis
+	Arrival clock.Mono
+	Made    clock.Mono // when the reading was made, or else Arrival
+}
+
+// time points to the time of the event.
+func (in *Input) time() *clock.Time {
+	if in.Event.Kind == engine.KindFix {
+		return &in.Event.Fix.Time
+	}
+	return &in.Event.IMU.Time
+}
+
+// SourceStatus is the state of a source, and its counts since the start.
+type SourceStatus struct {
+	SourceInfo
+	Inputs    uint64
+	Bad       uint64 // rows or frames skipped
+	LastBad   error
+	Faults    uint64 // times that it went down
+	LastFault error
+	Down      bool
+}
+
+// Feed is a source's way into the daemon. No method waits for another stage.
+type Feed struct {
+	inputs *ring.Queue[Input]
+
+	mu     sync.Mutex // held by others only to copy status
+	status SourceStatus
+}
+
+// Put hands a copy of in to the fast loop.
+func (f *Feed) Put(in *Input) {
+	f.inputs.Push(in)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.status.Inputs++
+}
+
+// Skip counts n bad rows or frames.
+func (f *Feed) Skip(n uint64, cause error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.status.Bad += n
+	f.status.LastBad = cause
+}
+
+// Down says that the source cannot be read. It is reported once, however often it is
+// said, until Up or until the cause changes.
+func (f *Feed) Down(cause error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.status.Down || cause.Error() != f.status.LastFault.Error() {
+		f.status.Faults++
+	}
+	f.status.Down, f.status.LastFault = true, cause
+}
+
+// Up says that the source can be read.
+func (f *Feed) Up() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.status.Down = false
+}
+
+func (f *Feed) snapshot() SourceStatus {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.status
+}
+
+// sleep waits for d, and reports whether ctx has lasted that long.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

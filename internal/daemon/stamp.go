@@ -1,0 +1,202 @@
+package daemon
+
+import (
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+)
+
+// hostSlack is how far the stamps made from the host's clock may be out, through the
+// jitter of arrivals. A mapping that moves by more is a new scale.
+const hostSlack = 250 * time.Millisecond
+
+// stream is a series of inputs whose times must increase.
+type stream struct {
+	order
+	basis   Basis      // of the last input accepted
+	made    clock.Mono // likewise
+	held    Input
+	holding bool
+}
+
+// stamper puts every input on one time scale, and refuses those that fit none. It
+// reads no clock: all that it knows of the host's time is in the inputs.
+type stamper struct {
+	emit     func(in *Input, onMono bool) // onMono: the time is the monotonic clock's own
+	refused  Refusals
+	timeline uint32
+
+	gps    mark // what the receiver last said
+	hasGPS bool
+
+	// The scale of the fixes is the better one to stamp by, being as a rule GPS time.
+	byFixes, byIMU clock.Mapping
+
+	current  scale
+	released Input
+}
+
+// scale is what holds for one timeline only.
+type scale struct {
+	imu, receiver, fixRows stream
+
+	newest    mark
+	hasNewest bool
+
+	hostOffset    time.Duration // with which an input was last stamped
+	hasHostOffset bool
+}
+
+func (s *stamper) streamOf(in *Input) *stream {
+	switch {
+	case in.Event.Kind == engine.KindIMU:
+		return &s.current.imu
+	case in.Basis == BasisReceiver:
+		return &s.current.receiver
+	}
+	return &s.current.fixRows
+}
+
+// take stamps in, and emits it now, with the next input of its stream, or never.
+func (s *stamper) take(in *Input) {
+	st := s.streamOf(in)
+	if in.Basis.onHostClock() && !s.stampFromHost(in, st) || in.Basis == BasisSender && !s.checkScale(in) {
+		return
+	}
+	row, first, before := mark{*in.time(), in.Arrival}, !st.started, st.last.t
+	verdict := st.judge(row, s.vouches(st, row))
+
+	if st.holding {
+		st.holding = false
+		if verdict == accept && row.t.Sub(*st.held.time()) >= resolution {
+			s.released = st.held // a new timeline would clear it in the stream
+			s.pass(&s.released, st)
+		} else {
+			s.refused.add(RefusedWild, &st.held, before)
+		}
+	}
+	switch verdict {
+	case hold:
+		st.held, st.holding = *in, true
+	case backward:
+		s.refused.add(RefusedBackward, in, before)
+	case wild:
+		s.refused.add(RefusedWild, in, before)
+	case accept, restart:
+		if verdict == restart || first && s.current.hasNewest && !s.current.newest.sharesScale(row) {
+			s.forgetMappings(in)
+			s.newTimeline(st)
+		}
+		s.pass(in, st)
+	}
+}
+
+// vouches reports whether a leap to row can be believed at once: the IMU has reached
+// that time, or a receiver, whose frames have checksums, has skipped some epochs.
+func (s *stamper) vouches(st *stream, row mark) bool {
+	c := &s.current
+	return st != &c.imu && c.imu.started && row.t <= c.imu.last.t.Add(leapSlack) ||
+		st == &c.receiver && st.last.sharesScale(row)
+}
+
+// finish counts the inputs that are still held, since nothing will bear them out.
+func (s *stamper) finish() {
+	for _, st := range [...]*stream{&s.current.imu, &s.current.receiver, &s.current.fixRows} {
+		if st.holding {
+			s.refused.add(RefusedWild, &st.held, st.last.t)
+		}
+	}
+}
+
+// stampFromHost sets the time of an input from the host's clock, if it can be believed.
+func (s *stamper) stampFromHost(in *Input, st *stream) bool {
+	offset, _ := s.hostOffset()
+	t := clock.Time(in.Made).Add(offset)
+	*in.time() = t
+	switch age := in.Arrival.Sub(in.Made); {
+	case age < -hostSlack || age > sameScale:
+		s.refused.add(RefusedAge, in, clock.Time(in.Arrival).Add(offset))
+		return false
+	case st.started && in.Basis == BasisMono && st.basis == BasisMono && in.Made <= st.made:
+		s.refused.add(RefusedBackward, in, st.last.t)
+		return false
+	case st.started && st.last.t.Sub(t) <= hostSlack:
+		*in.time() = max(t, st.last.t.Add(resolution))
+	}
+	return true
+}
+
+// checkScale reports whether a sender's own time is on the scale of the receiver, or
+// without one, of the IMU.
+func (s *stamper) checkScale(in *Input) bool {
+	row, imu := mark{*in.time(), in.Arrival}, &s.current.imu
+	if s.hasGPS {
+		if now := s.gps.at(in.Arrival); row.t.Sub(now).Abs() > sameScale {
+			s.refused.add(RefusedNotGPS, in, now)
+			return false
+		}
+		return true
+	}
+	imuLeads := imu.started && !imu.basis.onHostClock() && in.Arrival.Sub(imu.last.arrival) < sameScale
+	if in.Event.Kind != engine.KindIMU && imuLeads && !imu.last.sharesScale(row) {
+		s.refused.add(RefusedNotIMUScale, in, imu.last.t)
+		return false
+	}
+	return true
+}
+
+// pass learns from an accepted input, and emits it.
+func (s *stamper) pass(in *Input, st *stream) {
+	row, c := mark{*in.time(), in.Arrival}, &s.current
+	switch {
+	case in.Basis.onHostClock():
+	case in.Event.Kind == engine.KindIMU:
+		s.byIMU.Observe(row.t, row.arrival)
+	case in.Basis == BasisReceiver:
+		s.gps, s.hasGPS = row, true
+		s.byFixes.Observe(row.t, row.arrival)
+	case !s.hasGPS:
+		s.byFixes.Observe(row.t, row.arrival)
+	}
+	offset, mapped := s.hostOffset()
+	if c.hasHostOffset && (offset-c.hostOffset).Abs() > hostSlack {
+		s.newTimeline(st)
+	}
+	if in.Basis.onHostClock() {
+		c.hostOffset, c.hasHostOffset = offset, true
+	}
+	c.newest, c.hasNewest = row, true
+	st.basis, st.made = in.Basis, in.Made
+	in.Event.Timeline = s.timeline
+	s.emit(in, !mapped)
+}
+
+// hostOffset returns what to add to the host's clock to get the time of the
+// timeline. Until something is mapped, the host's clock is that time.
+func (s *stamper) hostOffset() (offset time.Duration, mapped bool) {
+	if offset, mapped = s.byFixes.Offset(); mapped {
+		return offset, true
+	}
+	return s.byIMU.Offset()
+}
+
+// forgetMappings drops what was learned of the scale that in has left. Only the
+// receiver can take back what the receiver said.
+func (s *stamper) forgetMappings(in *Input) {
+	if in.Basis.onHostClock() {
+		return
+	}
+	s.byIMU = clock.Mapping{}
+	if !s.hasGPS || in.Basis == BasisReceiver {
+		s.byFixes = clock.Mapping{}
+	}
+}
+
+// newTimeline starts a scale on which only the stream st has a past.
+func (s *stamper) newTimeline(st *stream) {
+	s.timeline++
+	kept := st.order
+	s.current = scale{}
+	st.order = kept
+}
