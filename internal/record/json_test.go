@@ -14,8 +14,8 @@ const imuFields = `"type":"imu","ax":1,"ay":2,"az":-9.5,"gx":4,"gy":5,"gz":6e-1`
 
 var goodJSON = []string{
 	`{"t":1440437440.123456789,` + imuFields + `}`,
-	` { "note" : {"ax":[1,"}\\"]} , "temp \u00b0C":1, "temp":null, "mono" : 12.5 , ` + imuFields + " }\r\n",
-	`{"ax":"old","delay":0.02,` + imuFields + `}`,
+	` { "note" : {"ax":1,"b":"]}\\"} , "temp \u00b0C":1, "temp":null, "mono" : 12.5 , ` + imuFields + " }\r\n",
+	`{"ax":[1,"old"],"delay":0.02,` + imuFields + `}`,
 	`{"t":null,` + imuFields + `}`,
 	`{"lat":40,"lon":-105,"h":null,"vn":1,"ve":2,"sn":0.5,"fix":"flo\u0061t","typ\u0065":"fix","t":1,"mono":2}`,
 	`{"type":"fix"}`,
@@ -79,7 +79,8 @@ func TestJSONRowsDoNotAllocate(t *testing.T) {
 	var p JSONParser
 	for _, text := range goodJSON {
 		line := []byte(text)
-		if n := testing.AllocsPerRun(200, func() {
+		// Many runs, since under -race the pool in encoding/json loses a quarter of its scanners.
+		if n := testing.AllocsPerRun(2000, func() {
 			if _, err := p.Parse(line); err != nil {
 				t.Fatal(err)
 			}

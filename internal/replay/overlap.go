@@ -27,7 +27,10 @@ func checkOverlap(a, b *stream) error {
 		return nil
 	}
 	for _, s := range []*stream{a, b} {
-		for s.head() != nil && s.advance() == nil { // a bad row only shortens the span that is told
+		for s.head() != nil {
+			if s.advance() != nil {
+				break // a bad row only shortens the span that is told
+			}
 		}
 	}
 	return fmt.Errorf("the inputs do not overlap in time: %s, but %s; %s", a.span(), b.span(), diagnose(a, b))

@@ -3,6 +3,7 @@ package replay
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -199,4 +200,18 @@ func TestAllocationDoesNotGrowWithTheRecording(t *testing.T) {
 	if short, long := allocations(10), allocations(100); long > short+50 {
 		t.Errorf("%v allocations for 10 s, and %v for 100 s", short, long)
 	}
+}
+
+func BenchmarkReplayDrive(b *testing.B) {
+	file := func(name string) string { return testenv.Shared(b, "data", "drive", name) }
+	opts := Options{IMU: file("imu.csv"), GNSS: file("fixes.csv"), Engine: config.Default().Engine()}
+	var rows int64
+	for b.Loop() {
+		summary, err := Run(b.Context(), opts, io.Discard)
+		if err != nil {
+			b.Fatal(err)
+		}
+		rows += summary.Rows
+	}
+	b.ReportMetric(float64(rows)/b.Elapsed().Seconds(), "samples/s")
 }

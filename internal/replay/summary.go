@@ -16,7 +16,7 @@ type Summary struct {
 
 	HeadingKnown bool
 	HeadingAt    clock.Time     // the first row with a yaw
-	Waiting      engine.Waiting // of the last row
+	Waiting      engine.Waiting // why heading is not known
 
 	Status   engine.Status
 	Warnings []string
@@ -29,7 +29,11 @@ func (s *Summary) add(row *engine.Solution) {
 	if !s.HeadingKnown && row.Known.Has(engine.KnownYaw) {
 		s.HeadingKnown, s.HeadingAt = true, row.Time
 	}
-	s.Last, s.Waiting = row.Time, row.Waiting
+	// One file always ends first, so what the very last rows lack says little.
+	if s.Waiting != engine.WaitingMotion {
+		s.Waiting = row.Waiting
+	}
+	s.Last = row.Time
 }
 
 // String returns a few lines for a person, without the warnings.
@@ -38,9 +42,8 @@ func (s *Summary) String() string {
 	fmt.Fprintf(&b, "%d rows over %.1f s\n", s.Rows, s.Last.SecondsSince(s.First))
 	if s.HeadingKnown {
 		fmt.Fprintf(&b, "heading known after %.1f s\n", s.HeadingAt.SecondsSince(s.First))
-	}
-	if s.Waiting != engine.WaitingNothing {
-		fmt.Fprintf(&b, "at the end: %s\n", s.Waiting.Advice())
+	} else {
+		fmt.Fprintln(&b, s.Waiting.Advice())
 	}
 	if s.Withheld > 0 {
 		fmt.Fprintf(&b, "%d fixes withheld by --outage\n", s.Withheld)
