@@ -32,12 +32,16 @@ const (
 	Accepted                  // at full weight
 	Deweighted                // unlikely, so it counted for less
 	Rejected
-	Reset // the state was moved to it
-	Lost  // the state is beyond repair, and must be aligned afresh
+	Reset    // the position was moved to it
+	Repaired // likewise, and the rest of the state was found to be at fault
+	Lost     // the state is beyond repair, and must be aligned afresh
 )
 
 // Used reports whether the state took the measurement in.
-func (o Outcome) Used() bool { return o == Accepted || o == Deweighted || o == Reset }
+func (o Outcome) Used() bool { return o == Accepted || o == Deweighted || o.Stepped() }
+
+// Stepped reports whether the state was moved on purpose.
+func (o Outcome) Stepped() bool { return o == Reset || o == Repaired }
 
 // Result is the account of one measurement.
 type Result struct {
@@ -64,14 +68,15 @@ const (
 	// halves as the covariance grows, and be taken for speed and tilt.
 	settleExcess = 2.0
 
-	// A dispute over a steady offset lasts for patienceS, which outlasts most reflections.
-	// One over a growing offset shows that the filter is at fault, and is cut short.
+	// A dispute lasts for patienceS, which outlasts most reflections, unless the residual
+	// runs away: then the filter is at fault, and waiting makes it worse.
 	patienceS      = 5.0
 	shortPatienceS = 1.5
 	minDisputed    = 3
 
-	// steadySigmas is how far a residual may move in a dispute and still be a step.
-	steadySigmas = 4.0
+	// A residual that moves less than steadySigmas in a dispute is a step, and one that
+	// moves more than runawaySigmas runs away.
+	steadySigmas, runawaySigmas = 4.0, 20.0
 
 	// tailFreedom shapes the likelihood as Student's t, so that one outlier cannot
 	// decide between two hypotheses.
@@ -108,7 +113,7 @@ func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Tim
 		if d, due := g.dispute(m, t); due {
 			r.Outcome = model.Recover(p, d)
 		}
-		if r.Outcome != Reset {
+		if !r.Outcome.Stepped() {
 			return r
 		}
 		if _, ok := test(p, model, m); !ok {
@@ -144,7 +149,8 @@ func (g *Gate) dispute(m *ekf.Measurement, t clock.Time) (Dispute, bool) {
 		moved2, sigmas2 = moved2+d*d, sigmas2+d*d/(2*m.Variance(i))
 	}
 	d := Dispute{Seconds: t.SecondsSince(g.since), Moved: math.Sqrt(moved2), Steady: sigmas2 < steadySigmas*steadySigmas}
-	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || !d.Steady && d.Seconds >= shortPatienceS)
+	runaway := sigmas2 > runawaySigmas*runawaySigmas
+	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || runaway && d.Seconds >= shortPatienceS)
 }
 
 // chiSquare99 returns the 99th percentile of χ², by Wilson and Hilferty's cube.

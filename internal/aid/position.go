@@ -1,20 +1,16 @@
 package aid
 
 import (
-	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/imu"
 	"navd/internal/mech"
 )
 
 const (
 	// snapSigmaM is the doubt that makes the next fix set the position outright.
 	snapSigmaM = 100.0
-
-	// relapseS: if the velocity has to be repaired twice within this time, the fault
-	// lies deeper, in the attitude or the biases.
-	relapseS = 20.0
 
 	// repairTiltLimitRad is the most tilt that a repair puts down to the filter's error.
 	repairTiltLimitRad = 10 * geo.Degree
@@ -29,15 +25,12 @@ type Position struct {
 	noise     positionNoise
 	wander    wander
 
-	time      clock.Time
 	ecef      geo.Vec3
 	ecefToNED geo.Mat3
-	rows      int      // 2 without a height
-	white     geo.Vec3 // variances, NED
-	offset    geo.Vec3 // measured − antenna, ECEF
-
-	repaired   bool
-	repairedAt clock.Time
+	rows      int        // 2 without a height
+	white     geo.Vec3   // variances, NED
+	offset    geo.Vec3   // measured − antenna, ECEF
+	drift     mech.Drift // before the fix
 }
 
 // NewPosition adds the aid's states to the process's filter.
@@ -49,7 +42,7 @@ func NewPosition(p mech.Process, leverBody geo.Vec3) Position {
 func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Result {
 	antenna := p.PositionOf(a.leverBody, &m.Scratch)
 	at := fix.Position
-	a.time, a.rows = fix.Time, 3
+	a.rows = 3
 	if !fix.HasHeight {
 		own, _ := geo.Locate(antenna)
 		at.HeightM, a.rows = own.HeightM, 2
@@ -57,16 +50,25 @@ func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Resul
 	a.ecef, a.ecefToNED = at.ECEF(), at.ECEFToNED()
 	a.offset = a.ecef.Sub(antenna)
 
-	e := a.noise.estimate(p, fix, a.offset.Add(p.Drift().PosECEF), a.ecefToNED)
+	a.drift = p.Drift()
+	e := a.noise.estimate(p, fix, a.offset.Add(a.drift.PosECEF), a.ecefToNED)
 	a.white = e.white
 	a.wander.advance(p, fix.Time, e, a.ecefToNED)
 	return a.Gate.Fuse(p, a, m, fix.Time)
 }
 
+// Sighting returns the last fix as it stood against the IMU's own track.
+func (a *Position) Sighting() imu.Sighting {
+	return imu.Sighting{
+		OffsetECEF: a.offset.Add(a.drift.PosECEF), RateECEF: a.drift.VelECEF, AccelFixECEF: a.drift.AccelECEF,
+		DownECEF: a.ecefToNED[2], WhiteM2: a.white.X, WalkM2PerS: 2 * a.wander.variance.X / wanderTimeS,
+	}
+}
+
 // Linearize implements Model.
 func (a *Position) Linearize(p mech.Process, m *ekf.Measurement) {
 	predicted := p.PositionOf(a.leverBody, &m.Scratch).Add(p.Filter().Vec(a.wander.block))
-	m.Scratch.Add(a.wander.block, geo.Identity())
+	m.Scratch.AddScalar(a.wander.block, 1)
 	addAxes(m, a.ecefToNED[:a.rows], a.ecef.Sub(predicted), a.white)
 }
 
@@ -81,17 +83,14 @@ func addAxes(m *ekf.Measurement, axes []geo.Vec3, residual, variance geo.Vec3) {
 // Recover implements Model. A steady offset moves the position alone. One that grew
 // shows an error of velocity or tilt, of about the size that would explain it.
 func (a *Position) Recover(p mech.Process, d Dispute) Outcome {
-	u := mech.Upset{StepECEF: a.offset, PositionSigmaM: snapSigmaM}
+	outcome, u := Reset, mech.Upset{StepECEF: a.offset, PositionSigmaM: snapSigmaM}
 	if !d.Steady {
-		if a.repaired && a.time.SecondsSince(a.repairedAt) < relapseS {
-			return Lost
-		}
-		a.repaired, a.repairedAt = true, a.time
+		outcome = Repaired
 		u.VelocitySigmaMPerS = 2 * d.Moved / d.Seconds
 		u.TiltSigmaRad = min(u.VelocitySigmaMPerS/d.Seconds/geo.StandardGravity, repairTiltLimitRad)
 		u.HeadingSigmaRad = u.TiltSigmaRad
 	}
 	p.Unsettle(u)
 	a.noise.interrupt()
-	return Reset
+	return outcome
 }

@@ -1,6 +1,8 @@
 package aid
 
 import (
+	"math"
+
 	"navd/internal/geo"
 	"navd/internal/gnss"
 	"navd/internal/mech"
@@ -24,6 +26,22 @@ const (
 	// wanderSpacingS is the spacing at which wander is sought: long enough for it to
 	// outgrow the white noise, and short enough for a cheap IMU to hold.
 	wanderSpacingS = 0.95
+
+	// smoothWander is how far, in variance, wander may exceed the random walk that would
+	// account for all of the jitter.
+	smoothWander = 5.0
+
+	// leastWanderRatio is the wander to expect, in variance, of fixes that show only jitter.
+	leastWanderRatio = 2.0
+
+	// splitSamples is how many differences it takes to split a stated variance.
+	splitSamples = 16
+
+	// rtkJitterM parts fixes that hold a centimetre from those that may wander.
+	rtkJitterM = 0.04
+
+	// strayLimit is how far the IMU's stray may exceed a sample that is still worth taking.
+	strayLimit = 10.0
 )
 
 // fixError is the model of one fix's error. Variances are in NED axes.
@@ -34,14 +52,16 @@ type fixError struct {
 
 // positionNoise measures the noise of fixes against the track of the IMU alone.
 //
-// The second difference of fix − track at spacing L has the variance
-// 6·white + 4·wander·L/τ + the IMU's own stray. Between neighbouring fixes it shows the
+// The third difference of fix − track at spacing L has the variance
+// 20·white + 12·wander·L/τ + the IMU's own stray. Between neighbouring fixes it shows the
 // white noise, and over a second the wander. A stated accuracy gives the sum of the two,
 // so only the split is measured; receivers differ in it by orders of magnitude.
 type positionNoise struct {
-	near, far     differencer
-	jitter, drift scatter2 // jitter is relative to the stated variance, if there is one
-	stated        [3]geo.Vec3
+	near, far           differencer
+	jitter, drift       scatter2    // jitter is relative to the stated variance, if there is one
+	stated              [4]geo.Vec3 // of the newest fixes
+	stray               [3]float64  // the most of the IMU, in each of the last spacings
+	intervalS, spacingS float64
 }
 
 // interrupt starts the differences again after the state has stepped.
@@ -53,13 +73,14 @@ func (n *positionNoise) estimate(p mech.Process, fix *gnss.Fix, offsetECEF geo.V
 	if (stated.X == 0) != (n.stated[0].X == 0) {
 		*n = positionNoise{}
 	}
-	n.stated = [3]geo.Vec3{stated, n.stated[0], n.stated[1]}
+	n.stated = [4]geo.Vec3{stated, n.stated[0], n.stated[1], n.stated[2]}
 
-	if diff, _, ok := n.near.add(fix.Time, offsetECEF); ok {
+	if diff, spacingS, ok := n.near.add(fix.Time, offsetECEF); ok {
+		n.intervalS = spacingS
 		d := ecefToNED.Apply(diff)
-		squares, floor := d.Times(d).Scale(1.0/6), leastWhiteM*leastWhiteM
+		squares, floor := d.Times(d).Sub(geo.Vec3{X: 1, Y: 1}.Scale(p.Stray(spacingS))).Max(geo.Vec3{}).Scale(1/whiteGain), leastWhiteM*leastWhiteM
 		if stated.X > 0 {
-			unit := largest(stated, largest(n.stated[1], n.stated[2]))
+			unit := stated.Max(n.stated[1]).Max(n.stated[2]).Max(n.stated[3])
 			squares, floor = each(squares, unit, func(s, u float64) float64 { return s / u }), floor/unit.X
 		}
 		n.jitter.add(squares, fix.HasHeight, floor)
@@ -68,37 +89,62 @@ func (n *positionNoise) estimate(p mech.Process, fix *gnss.Fix, offsetECEF geo.V
 		return n.split(stated)
 	}
 
-	white := largest(n.jitter.variance(unknownSigmaM*unknownSigmaM), geo.Splat(leastWhiteM*leastWhiteM))
-	return fixError{white: white, wander: n.seekWander(p, fix, offsetECEF, ecefToNED, white)}
+	white := n.jitter.variance(unknownSigmaM * unknownSigmaM).Max(geo.Splat(leastWhiteM * leastWhiteM))
+	return fixError{white: white.Max(n.jitter.burst()), wander: n.seekWander(p, fix, offsetECEF, ecefToNED, white)}
 }
 
 // split divides a stated variance by the measured jitter.
 func (n *positionNoise) split(stated geo.Vec3) fixError {
-	jitter := n.jitter.variance(1)
 	// The share is rounded up, the more the nearer it is to all, so that white fixes
 	// count as white whatever the luck of the estimate.
-	white := each(jitter, stated, func(j, s float64) float64 {
-		return max(s*max(min(j*(1+1.5*j), 1), j/beyondStated), leastWhiteM*leastWhiteM)
+	share := func(jitter float64) float64 { return min(jitter*(1+1.5*jitter), 1) }
+	white := each(n.jitter.variance(1), stated, func(j, s float64) float64 {
+		return max(s*max(share(j), j/beyondStated), leastWhiteM*leastWhiteM)
 	})
-	wander := largest(stated.Sub(white), stated.Scale(leastWanderShare))
-	if n.jitter.level.n < 3 {
-		wander = stated
+	wander := stated
+	if n.jitter.level.n >= splitSamples {
+		wander = each(n.jitter.mean(), stated, func(j, s float64) float64 { return s * max(1-share(j), leastWanderShare) })
 	}
-	return fixError{white: white, wander: wander, stated: stated.X}
+	return fixError{white: white.Max(n.jitter.burst().Times(stated)), wander: wander, stated: stated.X}
 }
 
 // seekWander returns the wander of fixes that state no accuracy.
 func (n *positionNoise) seekWander(p mech.Process, fix *gnss.Fix, offsetECEF geo.Vec3, ecefToNED geo.Mat3, white geo.Vec3) geo.Vec3 {
+	n.stray[0] = max(n.stray[0], p.Stray(max(n.spacingS, wanderSpacingS)))
 	if n.far.n == 0 || fix.Time.SecondsSince(n.far.times[0]) >= wanderSpacingS {
 		if diff, spacingS, ok := n.far.add(fix.Time, offsetECEF); ok {
-			d, toWander := ecefToNED.Apply(diff), wanderTimeS/(4*spacingS)
-			// Twice what the others explain, so that their bad luck is not taken for wander.
-			explained := white.Scale(6).Add(geo.Splat(p.Stray(spacingS))).Scale(2)
-			n.drift.add(d.Times(d).Sub(explained).Scale(toWander), fix.HasHeight, explained.X*toWander)
+			d, stray := ecefToNED.Apply(diff), 2*max(n.stray[0], n.stray[1], n.stray[2])
+			// While the IMU's track is worse than what is sought, it says nothing.
+			if n.spacingS = spacingS; stray < strayLimit*max(whiteGain*white.X, n.drift.level.mean) {
+				n.drift.add(d.Times(d).Sub(geo.Splat(stray)), fix.HasHeight, whiteGain*white.X)
+			}
 		}
+		n.stray = [3]float64{0, n.stray[0], n.stray[1]}
 	}
+
 	least := typicalSigmaM(fix.Quality)
-	return largest(largest(n.drift.variance(0), white), geo.Vec3{X: 1, Y: 1, Z: 4}.Scale(least*least))
+	return each(n.drift.mean(), white, n.wanderFrom).Max(geo.Vec3{X: 1, Y: 1, Z: 4}.Scale(least * least))
+}
+
+// wanderFrom returns one axis's wander, from the variance of its differences at the long
+// spacing and its white noise.
+func (n *positionNoise) wanderFrom(far, white float64) float64 {
+	samples, near := float64(n.drift.level.n), whiteGain*white
+	luck := 4 / math.Sqrt(samples+1) // three deviations of the estimate
+	beyondNear := func(variance float64) float64 {
+		return (variance - near) / (walkGain * max(n.spacingS-n.intervalS, wanderSpacingS/2)) * wanderTimeS / 2
+	}
+	allJitter := near / (walkGain * max(n.intervalS, 0.01)) * wanderTimeS / 2
+
+	// A filter that has gone astray also leaves its fixes, but smoothly. Its error must not
+	// pass for theirs, or it would stop listening to them.
+	proven := min(max(far/near-1-luck, 0), 1) * min(beyondNear(far), smoothWander*allJitter)
+
+	// Fixes that jitter more than RTK does are taken to wander until shown not to.
+	coarse := white * white / (white*white + math.Pow(rtkJitterM, 4))
+	possible := beyondNear(max(far, near) * (1 + luck*(1-samples/scatterSamples)))
+	feared := coarse * min(possible, allJitter, unknownSigmaM*unknownSigmaM)
+	return max(proven, feared, leastWanderRatio*white)
 }
 
 // typicalSigmaM returns the least horizontal error to expect of a kind of fix.
@@ -129,10 +175,6 @@ func statedVariance(sigma geo.NED) geo.Vec3 {
 		return min(max(given, 1e-4), 1e5) // keeps the squares and their ratios finite
 	})
 	return s.Times(s)
-}
-
-func largest(a, b geo.Vec3) geo.Vec3 {
-	return geo.Vec3{X: max(a.X, b.X), Y: max(a.Y, b.Y), Z: max(a.Z, b.Z)}
 }
 
 func each(a, b geo.Vec3, f func(a, b float64) float64) geo.Vec3 {

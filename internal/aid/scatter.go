@@ -8,12 +8,16 @@ import (
 )
 
 const (
-	// scatterSamples gives a variance to about 20%, over ten seconds at 5 Hz.
-	scatterSamples = 48
+	// scatterSamples gives a variance to about 20%, over 13 seconds at 5 Hz.
+	scatterSamples = 64
 
 	// scatterClip limits a sample to this many times the estimate, so that a few
 	// outliers or a step do not pass for noise. More than a ninth of the window do.
 	scatterClip = 9.0
+
+	// Bad fixes come in bursts. When the burstSamples before the newest exceed the estimate
+	// by burstRatio, they stand for it, up to burstLimit times.
+	burstSamples, burstRatio, burstLimit = 3, 5.0, 30.0
 )
 
 // scatter is a robust estimate of a variance from its newest samples.
@@ -38,13 +42,25 @@ func (s *scatter) add(square, floor float64) {
 	s.mean = sum / float64(s.n)
 }
 
+// burst returns the variance of a burst that is under way, or zero.
+func (s *scatter) burst() float64 {
+	var recent float64
+	for back := 2; back <= min(burstSamples+1, s.n); back++ {
+		recent += s.squares[(s.next-back+scatterSamples)%scatterSamples] / burstSamples
+	}
+	if s.mean > 0 && recent > burstRatio*s.mean {
+		return min(recent, burstLimit*s.mean)
+	}
+	return 0
+}
+
 // variance returns the estimate, raised while it rests on few samples, or else unknown.
 func (s *scatter) variance(unknown float64) float64 {
 	if s.n == 0 {
 		return unknown
 	}
 	n := float64(s.n)
-	return s.mean * (1 + 12/(n*n))
+	return s.mean * (1 + 8/n - 8.0/scatterSamples + 24/(n*n))
 }
 
 // scatter2 is a scatter for the level axes and one for the vertical.
@@ -63,22 +79,35 @@ func (s *scatter2) variance(unknown float64) geo.Vec3 {
 	return geo.Vec3{X: level, Y: level, Z: s.vertical.variance(unknown)}
 }
 
-// differencer takes second differences of a series, which cancel an offset and a rate.
+func (s *scatter2) mean() geo.Vec3 { return geo.Vec3{X: s.level.mean, Y: s.level.mean, Z: s.vertical.mean} }
+
+func (s *scatter2) burst() geo.Vec3 {
+	level := s.level.burst()
+	return geo.Vec3{X: level, Y: level, Z: s.vertical.burst()}
+}
+
+// differencer takes third differences of a series. They cancel an offset, a rate and an
+// acceleration, and so the filter's own errors of position, velocity and tilt.
 type differencer struct {
-	times  [2]clock.Time // newest first
-	values [2]geo.Vec3
+	times  [3]clock.Time // newest first
+	values [3]geo.Vec3
 	n      int
 }
 
-// add returns the second difference that v completes, and its spacing. It reports false
-// until it has three values that are about evenly spaced.
+// The variance of a third difference, over that of white noise, and over that of a random
+// walk's step.
+const whiteGain, walkGain = 20.0, 6.0
+
+// add returns the third difference that v completes, and its spacing. It reports false
+// until it has four values that are about evenly spaced.
 func (d *differencer) add(t clock.Time, v geo.Vec3) (diff geo.Vec3, spacingS float64, ok bool) {
-	if d.n == 2 {
-		late, early := t.SecondsSince(d.times[0]), d.times[0].SecondsSince(d.times[1])
-		ok = late < 1.6*early && early < 1.6*late
-		diff = v.Sub(d.values[0]).AddScaled(-late/early, d.values[0].Sub(d.values[1]))
-		spacingS = (late + early) / 2
+	if d.n == 3 {
+		a, b, c := t.SecondsSince(d.times[0]), d.times[0].SecondsSince(d.times[1]), d.times[1].SecondsSince(d.times[2])
+		slope0, slope1, slope2 := v.Sub(d.values[0]).Scale(1/a), d.values[0].Sub(d.values[1]).Scale(1/b), d.values[1].Sub(d.values[2]).Scale(1/c)
+		spacingS, ok = (a+b+c)/3, max(a, b, c) < 1.6*min(a, b, c)
+		diff = slope0.Sub(slope1).Scale(1/(a+b)).AddScaled(-1/(b+c), slope1.Sub(slope2)).Scale(2 * spacingS * spacingS)
 	}
-	d.times, d.values, d.n = [2]clock.Time{t, d.times[0]}, [2]geo.Vec3{v, d.values[0]}, min(d.n+1, 2)
+	d.times, d.values = [3]clock.Time{t, d.times[0], d.times[1]}, [3]geo.Vec3{v, d.values[0], d.values[1]}
+	d.n = min(d.n+1, 3)
 	return diff, spacingS, ok
 }

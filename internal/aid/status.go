@@ -25,7 +25,7 @@ func (s *Status) Record(r Result, t clock.Time) {
 		s.Deweighted++
 	case Rejected:
 		s.Rejected++
-	case Reset, Lost:
+	case Reset, Repaired, Lost:
 		s.Resets++
 	}
 	if r.Outcome.Used() {

@@ -72,9 +72,9 @@ func (a *Velocity) measureNoise(fix *gnss.Fix, offsetECEF geo.Vec3) {
 	a.lastTime, a.lastOffset = fix.Time, offsetECEF
 
 	if stated := statedVariance(fix.VelocitySigma); stated.X > 0 {
-		a.variance = largest(stated, a.jitter.variance(0).Scale(1/beyondStated))
+		a.variance = stated.Max(a.jitter.variance(0).Scale(1 / beyondStated))
 	} else {
-		a.variance = largest(a.jitter.variance(unknownSpeedSigmaMPerS*unknownSpeedSigmaMPerS), geo.Splat(least))
+		a.variance = a.jitter.variance(unknownSpeedSigmaMPerS * unknownSpeedSigmaMPerS).Max(geo.Splat(least))
 	}
 }
 

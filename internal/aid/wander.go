@@ -17,6 +17,9 @@ const (
 	// wanderJump is the ratio of variances beyond which the error has become another,
 	// as between an RTK float and a fixed solution. Smaller changes are followed slowly.
 	wanderJump = 2.0
+
+	// wanderCreep is the ratio by which the measured wander may exceed that in use.
+	wanderCreep = 1.15
 )
 
 // wander is the slow part of a receiver's position error: a Gauss-Markov process, in
@@ -49,7 +52,7 @@ func (w *wander) advance(p mech.Process, t clock.Time, e fixError, ecefToNED geo
 			fresh[i] = want[i] - keeps[i]*keeps[i]*was[i]
 		case want[i] > wanderJump*was[i] && e.stated > w.stated*math.Sqrt2:
 			fresh[i] = want[i] - keep*keep*was[i]
-		case want[i] > wanderJump*was[i]:
+		case want[i] > wanderCreep*was[i]:
 			// Found from the data, so it was there all along, and is in the position too.
 			overlooked[i] = keep * keep * (want[i] - was[i])
 		}

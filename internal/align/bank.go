@@ -17,8 +17,10 @@ const (
 	// ReseedSigmaRad is the doubt beyond which a hypothesis stands for no heading at all.
 	ReseedSigmaRad = 40 * geo.Degree
 
-	// Heading becomes known below FoundSigmaRad, and stays known up to LostSigmaRad.
-	FoundSigmaRad = 4.5 * geo.Degree
+	// Heading becomes known after confirmS below foundSigmaRad, so that one wobble of the
+	// fixes cannot decide it, and stays known up to LostSigmaRad.
+	foundSigmaRad = 4.5 * geo.Degree
+	confirmS      = 1.0
 	LostSigmaRad  = 12 * geo.Degree
 
 	// temper discounts the evidence, since real innovations are not independent.
@@ -43,6 +45,7 @@ type Bank struct {
 	n         int
 	leader    int
 	logWeight [Headings]float64
+	agreedS   float64 // for how long the heading has looked found
 }
 
 // Seed makes all hypotheses live and equal. The leader stays.
@@ -76,6 +79,7 @@ func (b *Bank) Drop(i int) { b.logWeight[i] -= 10 * hopeless }
 
 // Judge closes a round of evidence that came the given seconds after the last.
 func (b *Bank) Judge(seconds float64) {
+	b.agreedS += seconds
 	best := b.leader
 	for _, i := range b.Live() {
 		if b.logWeight[i] > b.logWeight[best] {
@@ -94,6 +98,15 @@ func (b *Bank) Judge(seconds float64) {
 			b.n++
 		}
 	}
+}
+
+// Found reports, after Judge, whether the search is over. It takes the mean square error of
+// the leader's heading over all hypotheses, and whether the last measurement fitted.
+func (b *Bank) Found(errorRad2 float64, calm bool) bool {
+	if !calm || errorRad2 > foundSigmaRad*foundSigmaRad {
+		b.agreedS = 0
+	}
+	return b.agreedS > confirmS
 }
 
 // Weights returns the probability of each hypothesis, zero for those that are out.

@@ -15,8 +15,8 @@ const (
 	LevelSeconds = 0.25
 
 	// LevelSigmaRad is the error of levelling in motion, where acceleration passes for
-	// gravity: 1.4 m/s² of it.
-	LevelSigmaRad = 8 * geo.Degree
+	// gravity: 1.7 m/s² of it.
+	LevelSigmaRad = 10 * geo.Degree
 )
 
 // Leveller averages specific force in the body's first axes, so turning does not blur it.

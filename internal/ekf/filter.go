@@ -5,7 +5,11 @@
 // Errors are true − estimate. Nothing allocates after the constructors.
 package ekf
 
-import "math"
+import (
+	"math"
+
+	"navd/internal/geo"
+)
 
 // Block is a run of states. It stays valid until it is dropped, also in copies of
 // its filter.
@@ -47,6 +51,8 @@ type Filter struct {
 	slots []slot
 	x     []float64
 	p     []float64 // full and symmetric, with rows of len(slots)
+
+	columns []geo.Vec3 // scratch
 }
 
 // New returns a filter with no states and room for capacity of them.
@@ -55,6 +61,8 @@ func New(capacity int) *Filter {
 		slots: make([]slot, capacity),
 		x:     make([]float64, capacity),
 		p:     make([]float64, capacity*capacity),
+
+		columns: make([]geo.Vec3, capacity),
 	}
 }
 

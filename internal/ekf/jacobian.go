@@ -5,9 +5,11 @@ import "navd/internal/geo"
 // maxTerms is how many blocks one Jacobian can depend on.
 const maxTerms = 8
 
+// term is the derivative by one block: m, which if scalar is a multiple of the identity.
 type term struct {
-	of Block
-	m  geo.Mat3
+	of     Block
+	scalar bool
+	m      geo.Mat3
 }
 
 // Jacobian is the derivative of a 3-vector by the error states, as a sum over the few
@@ -23,32 +25,71 @@ func (j *Jacobian) Clear() { j.n = 0 }
 
 // Add adds m as the derivative by the block b, which has at most three states.
 func (j *Jacobian) Add(b Block, m geo.Mat3) {
-	j.terms[j.n] = term{b, m}
+	t := &j.terms[j.n]
+	t.of, t.scalar, t.m = b, false, m
 	j.n++
+}
+
+// AddScalar adds s times the identity as the derivative by b.
+func (j *Jacobian) AddScalar(b Block, s float64) {
+	j.Add(b, geo.Diag(geo.Splat(s)))
+	j.terms[j.n-1].scalar = true
 }
 
 // AddColumn adds v as the derivative by a block of one state.
 func (j *Jacobian) AddColumn(b Block, v geo.Vec3) { j.Add(b, geo.Outer(v, geo.Vec3{X: 1})) }
 
-// addRows adds to out the combination c of the block's rows of P.
-func (f *Filter) addRows(out []float64, b Block, c geo.Vec3) {
-	if b.size == 3 {
-		r0, r1, r2 := f.row(b.at)[:len(out)], f.row(b.at + 1)[:len(out)], f.row(b.at + 2)[:len(out)]
-		for k := range out {
-			out[k] += c.X*r0[k] + c.Y*r1[k] + c.Z*r2[k]
+// timesP sets out, which has a vector for each state, to the columns of J·P.
+func (f *Filter) timesP(out []geo.Vec3, j *Jacobian) {
+	clear(out)
+	for k := range j.n {
+		t := &j.terms[k]
+		if t.of.size != 3 {
+			columns := t.m.T()
+			for i := range t.of.size {
+				for c, p := range f.row(t.of.at + i) {
+					out[c] = out[c].AddScaled(p, columns[i])
+				}
+			}
+			continue
 		}
-		return
-	}
-	weights := c.Array()
-	for i := range b.size {
-		axpy(out, weights[i], f.row(b.at+i))
+		r0, r1, r2 := f.row(t.of.at)[:len(out)], f.row(t.of.at + 1)[:len(out)], f.row(t.of.at + 2)[:len(out)]
+		if t.scalar {
+			s := t.m[0].X
+			for c := range out {
+				o := &out[c]
+				o.X, o.Y, o.Z = o.X+s*r0[c], o.Y+s*r1[c], o.Z+s*r2[c]
+			}
+			continue
+		}
+		m0, m1, m2 := t.m[0], t.m[1], t.m[2]
+		for c := range out {
+			o, x, y, z := &out[c], r0[c], r1[c], r2[c]
+			o.X += m0.X*x + m0.Y*y + m0.Z*z
+			o.Y += m1.X*x + m1.Y*y + m1.Z*z
+			o.Z += m2.X*x + m2.Y*y + m2.Z*z
+		}
 	}
 }
 
-// axpy adds a·x to out.
-func axpy(out []float64, a float64, x []float64) {
-	x = x[:len(out)]
-	for k := range out {
-		out[k] += a * x[k]
+// timesJT returns A·Jᵀ as its three columns, where a holds the columns of A.
+func timesJT(a []geo.Vec3, j *Jacobian) (c0, c1, c2 geo.Vec3) {
+	for k := range j.n {
+		t := &j.terms[k]
+		var x, y, z geo.Vec3
+		switch columns := a[t.of.at:]; t.of.size {
+		case 3:
+			z = columns[2]
+			fallthrough
+		case 2:
+			y = columns[1]
+			fallthrough
+		default:
+			x = columns[0]
+		}
+		c0 = c0.AddScaled(t.m[0].X, x).AddScaled(t.m[0].Y, y).AddScaled(t.m[0].Z, z)
+		c1 = c1.AddScaled(t.m[1].X, x).AddScaled(t.m[1].Y, y).AddScaled(t.m[1].Z, z)
+		c2 = c2.AddScaled(t.m[2].X, x).AddScaled(t.m[2].Y, y).AddScaled(t.m[2].Z, z)
 	}
+	return c0, c1, c2
 }

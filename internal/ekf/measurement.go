@@ -171,3 +171,11 @@ func dot(a, b []float64) float64 {
 	}
 	return sum
 }
+
+// axpy adds a·x to out.
+func axpy(out []float64, a float64, x []float64) {
+	x = x[:len(out)]
+	for k := range out {
+		out[k] += a * x[k]
+	}
+}

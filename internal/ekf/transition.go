@@ -10,7 +10,7 @@ const maxChanges = 6
 type Transition struct {
 	n       int
 	changes [maxChanges]change
-	rows    []float64 // the changed rows of Φ·P
+	columns []geo.Vec3 // for each change, its rows of Φ·P
 }
 
 type change struct {
@@ -20,7 +20,7 @@ type change struct {
 
 // NewTransition returns an identity for filters of the given capacity.
 func NewTransition(capacity int) *Transition {
-	return &Transition{rows: make([]float64, 3*maxChanges*capacity)}
+	return &Transition{columns: make([]geo.Vec3, maxChanges*capacity)}
 }
 
 // Clear makes Φ the identity.
@@ -39,60 +39,44 @@ func (t *Transition) Set(to Block) *Jacobian {
 
 // Apply sets P ← Φ·P·Φᵀ. The estimates are the caller's to move.
 func (f *Filter) Apply(t *Transition) {
-	n, stride, changes := f.n, len(f.slots), t.changes[:t.n]
-	f.leftMultiply(t)
-
+	changes := t.changes[:t.n]
+	left := func(c int) []geo.Vec3 { return t.columns[c*f.n:][:f.n] }
+	for c := range changes {
+		f.timesP(left(c), &changes[c].from)
+	}
 	// Against an unchanged state, Φ·P is already the answer.
-	rows := t.rows
 	for c := range changes {
-		for to, i := changes[c].to, 0; i < to.size; i++ {
-			copy(f.row(to.at+i), rows[:n])
-			for k, v := range rows[:n] {
-				f.p[k*stride+to.at+i] = v
-			}
-			rows = rows[n:]
-		}
+		f.setRows(changes[c].to, 0, left(c))
 	}
-
 	// Against a changed one, it has yet to be multiplied by Φᵀ.
-	rows = t.rows
 	for c := range changes {
-		for to, i := changes[c].to, 0; i < to.size; i++ {
-			for d := c; d < len(changes); d++ {
-				f.setPairs(to.at+i, &changes[d], rows[:n])
-			}
-			rows = rows[n:]
+		for d := c; d < len(changes); d++ {
+			var corner [3]geo.Vec3
+			corner[0], corner[1], corner[2] = timesJT(left(c), &changes[d].from)
+			f.setRows(changes[c].to, changes[d].to.at, corner[:changes[d].to.size])
 		}
 	}
 }
 
-// leftMultiply leaves the changed rows of Φ·P in t.rows.
-func (f *Filter) leftMultiply(t *Transition) {
-	rows := t.rows
-	for c := range t.n {
-		from := &t.changes[c].from
-		for i := range t.changes[c].to.size {
-			out := rows[:f.n]
-			clear(out)
-			for k := range from.n {
-				f.addRows(out, from.terms[k].of, from.terms[k].m[i])
+// setRows sets the covariance of a block with the states from index first on.
+func (f *Filter) setRows(b Block, first int, columns []geo.Vec3) {
+	stride := len(f.slots)
+	if b.size != 3 {
+		for c, v := range columns {
+			values := v.Array()
+			for i, p := range values[:b.size] {
+				f.p[(b.at+i)*stride+first+c], f.p[(first+c)*stride+b.at+i] = p, p
 			}
-			rows = rows[f.n:]
 		}
+		return
 	}
-}
-
-// setPairs sets the covariance of state i with a changed block, from row i of Φ·P.
-func (f *Filter) setPairs(i int, c *change, row []float64) {
-	var sum geo.Vec3
-	for k := range c.from.n {
-		t := &c.from.terms[k]
-		v := read(row, t.of)
-		sum = sum.Add(geo.Vec3{X: t.m[0].Dot(v), Y: t.m[1].Dot(v), Z: t.m[2].Dot(v)})
-	}
-	values := sum.Array()
-	for j := range c.to.size {
-		f.row(i)[c.to.at+j], f.row(c.to.at + j)[i] = values[j], values[j]
+	n, rows := len(columns), f.p[b.at*stride+first:]
+	r0, r1, r2 := rows[:n], rows[stride:][:n], rows[2*stride:][:n]
+	for c, v := range columns {
+		across := (*[3]float64)(f.p[(first+c)*stride+b.at:])
+		r0[c], across[0] = v.X, v.X
+		r1[c], across[1] = v.Y, v.Y
+		r2[c], across[2] = v.Z, v.Z
 	}
 }
 

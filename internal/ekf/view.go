@@ -45,15 +45,9 @@ func (f *Filter) Between(a, b Block) geo.Mat3 {
 
 // Covariance returns the covariance of the quantities whose Jacobians are a and b.
 func (f *Filter) Covariance(a, b *Jacobian) geo.Mat3 {
-	var sum geo.Mat3
-	for i := range a.n {
-		var right geo.Mat3
-		for j := range b.n {
-			right = right.Add(f.Between(a.terms[i].of, b.terms[j].of).MulT(b.terms[j].m))
-		}
-		sum = sum.Add(a.terms[i].m.Mul(right))
-	}
-	return sum
+	f.timesP(f.columns[:f.n], b)
+	r0, r1, r2 := timesJT(f.columns, a)
+	return geo.Mat3{r0, r1, r2}
 }
 
 // Sound reports whether every estimate is finite, and every variance finite and not negative.

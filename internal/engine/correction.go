@@ -37,8 +37,8 @@ type forecast struct {
 	attitude [3]geo.Mat3
 }
 
-// set computes the polynomials for a point on the body, with the given scatter added to
-// its position and velocity.
+// set computes the polynomials for a point on the body, with the spread of the
+// hypotheses added.
 func (c *forecast) set(ins *mech.INS, leverBody geo.Vec3, extra *spread) {
 	var p, v, a ekf.Jacobian
 	_, ecefToNED := geo.Locate(ins.PositionOf(leverBody, &p))
@@ -55,7 +55,7 @@ func (c *forecast) set(ins *mech.INS, leverBody geo.Vec3, extra *spread) {
 	bodyToECEF := ins.BodyToECEF.Mat()
 	byBias := f.Between(ins.Attitude, ins.GyroBias).MulT(bodyToECEF)
 	c.attitude = [3]geo.Mat3{
-		ecefToNED.Transform(f.Between(ins.Attitude, ins.Attitude)),
+		ecefToNED.Transform(f.Between(ins.Attitude, ins.Attitude).Add(extra.tilt)),
 		ecefToNED.Transform(gyroNoise.AddScaled(-1, byBias.Add(byBias.T()))),
 		ecefToNED.Mul(bodyToECEF).Transform(f.Between(ins.GyroBias, ins.GyroBias)),
 	}

@@ -39,12 +39,13 @@ type estimator struct {
 	bank        align.Bank
 	judgedAt    clock.Time
 
-	phase     phase
-	given     bool // started from Config.Initial, and not aided since
-	hasHeight bool
-	memory    memory
-	resets    uint32
-	stoppedAt clock.Time
+	phase        phase
+	given        bool // started from Config.Initial, and not aided since
+	hasHeight    bool
+	memory       memory
+	resets       uint32
+	stoppedAt    clock.Time
+	repairableAt clock.Time // the end of the probation after a repair
 
 	noise      noiseModel
 	stillness  align.Stillness
@@ -86,6 +87,9 @@ func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome 
 		n := &e.navigators[i]
 		n.ins.Settle()
 		r := use(n)
+		if r.Outcome == aid.Repaired && !e.worthRepair() {
+			r.Outcome = aid.Lost
+		}
 		if i == e.bank.Leader() {
 			led = r
 		}
@@ -96,7 +100,7 @@ func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome 
 		}
 	}
 	e.status.Aids[id].Record(led, e.time())
-	if led.Outcome == aid.Reset {
+	if led.Outcome.Stepped() {
 		e.resets++
 	}
 	if survivors == 0 {
@@ -119,6 +123,11 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
 		e.position = positionRecord{fix.Time, fix.Quality, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
 	}
+	if e.phase == aligned && (outcome == aid.Accepted || outcome == aid.Deweighted) {
+		e.noise.review(e.leader())
+	} else {
+		e.noise.audit.Interrupt()
+	}
 	if fix.HasHeight || fix.HasVelocityDown {
 		e.verticalAt = fix.Time
 	}
@@ -126,7 +135,7 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 		e.fuse(AidVelocity, func(n *navigator) aid.Result { return n.velocity.Fuse(&n.ins, e.measurement, fix) })
 	}
 	if e.running() {
-		e.judgeHeading()
+		e.judgeHeading(outcome == aid.Accepted)
 	}
 }
 
@@ -156,6 +165,7 @@ func (e *estimator) publish(c *Correction) {
 func (e *estimator) describe(s *Status) {
 	roots := func(v geo.Vec3) geo.Vec3 { return geo.Vec3{X: root(v.X), Y: root(v.Y), Z: root(v.Z)} }
 	s.AccelNoise, s.GyroNoise = roots(e.noise.now.Accel), roots(e.noise.now.Gyro)
+	s.AccelShare, s.GyroShare = e.noise.audit.Shares()
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
 	}

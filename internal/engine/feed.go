@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"navd/internal/clock"
+	"navd/internal/geo"
 	"navd/internal/imu"
 	"navd/internal/mech"
 )
@@ -19,10 +20,11 @@ const (
 	missedPeriods = 2.5
 )
 
-// sample is an interval, and how much of it the IMU did not see.
+// sample is an interval, and how far it rests on guesses.
 type sample struct {
 	mech.Interval
-	missedS float64
+	missedS                 float64  // time that the IMU did not see
+	mendedAccel, mendedGyro geo.Vec3 // what was taken off a repeated reading
 }
 
 // continuity is how a sample relates to those before it.
@@ -38,6 +40,8 @@ const (
 // so that both integrate the same numbers.
 type feed struct {
 	axes    imu.Axes
+	repeats imu.Repeats
+	jitter  imu.Jitter
 	last    sample
 	begun   bool
 	periodS float64
@@ -56,14 +60,18 @@ func (f *feed) add(s *imu.Sample) continuity {
 	}}
 	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
 		next.Start = s.Time
-		f.last, f.begun, f.periodS = next, true, 0
+		*f = feed{axes: f.axes, last: next, begun: true}
 		return begins
 	}
 
-	dt := next.End.SecondsSince(next.Start)
-	if f.periodS == 0 {
+	dt, first := next.End.SecondsSince(next.Start), f.periodS == 0
+	if first {
 		f.periodS = dt
-	} else {
+	}
+	accel, gyro := f.repeats.Mend(next.Accel, next.Gyro, dt)
+	next.mendedAccel, next.mendedGyro = next.Accel.Sub(accel), next.Gyro.Sub(gyro)
+	next.Accel, next.Gyro = f.jitter.Mend(accel, gyro, dt, f.periodS)
+	if !first {
 		next.Follow(&f.last.Interval)
 	}
 	if dt > missedPeriods*f.periodS {

@@ -11,8 +11,8 @@ import (
 
 // spread is how far the hypotheses lie from their leader, as mean squares.
 type spread struct {
-	position, velocity geo.Mat3 // ECEF
-	headingRad2        float64  // with each one's own variance
+	position, velocity, tilt geo.Mat3 // ECEF
+	headingRad2              float64  // with each one's own variance
 }
 
 // spread returns the spread of a point on the body.
@@ -36,6 +36,8 @@ func (e *estimator) spread(leverBody geo.Vec3) (s spread) {
 		turn, own := ins.BodyToECEF.Mul(lead.BodyToECEF.Inverse()).Log().Dot(down), ins.HeadingSigma()
 		s.position = s.position.AddScaled(weights[i], geo.Outer(pos, pos))
 		s.velocity = s.velocity.AddScaled(weights[i], geo.Outer(vel, vel))
+		tilt := lead.BodyToECEF.Apply(ins.BodyToECEF.Inverse().Apply(down)).Cross(down)
+		s.tilt = s.tilt.AddScaled(weights[i], geo.Outer(tilt, tilt))
 		s.headingRad2 += weights[i] * (turn*turn + own*own)
 	}
 	return s
@@ -47,6 +49,7 @@ func (e *estimator) absorb() {
 	own := ins.HeadingSigma()
 	ins.Filter().AddNoise(ins.Position, ins.Position, s.position)
 	ins.Filter().AddNoise(ins.Velocity, ins.Velocity, s.velocity)
+	ins.Filter().AddNoise(ins.Attitude, ins.Attitude, s.tilt)
 	ins.Unsettle(mech.Upset{HeadingSigmaRad: root(s.headingRad2 - own*own)})
 	e.bank.Collapse()
 }
@@ -69,10 +72,11 @@ func (e *estimator) seed() {
 }
 
 // judgeHeading weighs the hypotheses after a measurement, and ends the search if they agree.
-func (e *estimator) judgeHeading() {
+// calm says that the leader took the measurement at full weight.
+func (e *estimator) judgeHeading(calm bool) {
 	e.bank.Judge(e.time().SecondsSince(e.judgedAt))
 	e.judgedAt = e.time()
-	if e.phase == searching && e.spread(geo.Vec3{}).headingRad2 < align.FoundSigmaRad*align.FoundSigmaRad {
+	if e.phase == searching && e.bank.Found(e.spread(geo.Vec3{}).headingRad2, calm) {
 		e.absorb()
 		e.leader().holdScales(false)
 		e.phase = aligned

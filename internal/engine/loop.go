@@ -120,7 +120,7 @@ func (l *Loop) inertialRow() *Solution {
 		return nil
 	}
 	row := &l.row
-	row.Waiting = WaitingIMU
+	row.Waiting = WaitingLevel
 	if l.basis.position.any {
 		row.Known, row.AgeS = KnownAge, row.Time.SecondsSince(l.basis.position.time)
 	}

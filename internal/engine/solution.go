@@ -46,18 +46,20 @@ type Waiting uint8
 const (
 	WaitingNothing Waiting = iota
 	WaitingIMU
+	WaitingLevel
 	WaitingFix
 	WaitingMotion
 )
 
 // String returns the word of the waiting column, which is empty for WaitingNothing.
-func (w Waiting) String() string { return [...]string{"", "imu", "fix", "motion"}[w] }
+func (w Waiting) String() string { return [...]string{"", "imu", "level", "fix", "motion"}[w] }
 
 // Advice says in plain words what is missing and how to supply it.
 func (w Waiting) Advice() string {
 	return [...]string{
 		"",
 		"waiting for IMU samples",
+		"finding the tilt, which takes a quarter of a second",
 		"waiting for a position fix: give the antenna a view of the sky",
 		"heading is unknown: speed up, slow down or drive a curve; steady straight motion does not show it",
 	}[w]

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"time"
+
 	"navd/internal/align"
 	"navd/internal/clock"
 	"navd/internal/geo"
@@ -41,7 +43,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 	e.leader().ins.Unsettle(doubt)
 	e.leader().holdScales(p != aligned)
 	e.phase, e.given, e.hasHeight = p, false, false
-	e.checkedAt, e.judgedAt, e.verticalAt = t, t, t
+	e.checkedAt, e.judgedAt, e.verticalAt, e.repairableAt = t, t, t, t
 }
 
 // startGiven begins from Config.Initial, if there is one that has not been used.
@@ -81,6 +83,17 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 func (e *estimator) tooFarGone() bool {
 	coasted := !e.position.any || e.time().SecondsSince(e.position.time) > e.position.coastAfterS
 	return coasted && e.leader().ins.TiltSigma() > linearTiltRad
+}
+
+// worthRepair decides between mending a navigator and starting afresh. Without a heading
+// there is little to save, and a second fault soon after the first lies deeper.
+func (e *estimator) worthRepair() bool {
+	const probation = 20 * time.Second
+	if e.phase != aligned || e.time() < e.repairableAt {
+		return false
+	}
+	e.repairableAt = e.time().Add(probation)
+	return true
 }
 
 // retire takes leave of the navigators. What they learned of the sensors is kept only if

@@ -36,5 +36,6 @@ type Status struct {
 
 	Accel, Gyro           mech.Triad // estimated errors, in body axes
 	AccelNoise, GyroNoise geo.Vec3   // densities in use, m/s²/√Hz and rad/s/√Hz
+	AccelShare, GyroShare float64    // of the vibration, in variance, that acts as noise
 	VelocityLagS          float64    // of the fixes' velocity behind their time
 }

@@ -17,21 +17,30 @@ const (
 	// A vehicle is under way above stillSpeedMPerS plus three deviations of its speed.
 	stillSpeedMPerS = 0.05
 
+	// roughBiasRadPerS is the doubt of a gyro bias that loses the heading within minutes.
+	roughBiasRadPerS = 0.06 * geo.Degree
+
 	// swayRadPerS is how much a parked vehicle still turns, from one second to the next.
 	swayRadPerS = 0.01 * geo.Degree
 )
 
 // leave ends a sample.
 func (e *estimator) leave(s *sample) {
-	if e.phase != aligned {
-		if span, ok := e.stillness.Add(&s.Interval); ok && !e.underWay() {
-			e.fuseRest(span)
-		}
+	if span, ok := e.stillness.Add(&s.Interval); ok && e.wantsRest() && !e.underWay() {
+		e.fuseRest(span)
 	}
 	if seconds := e.time().SecondsSince(e.checkedAt); seconds >= upkeepEveryS && e.running() {
 		e.checkedAt = e.time()
 		e.upkeep(seconds)
 	}
+}
+
+// wantsRest reports whether alignment still needs the gyro bias. After that, rest is not
+// assumed, since a slow turn on the spot looks the same.
+func (e *estimator) wantsRest() bool {
+	ins := &e.leader().ins
+	variance := ins.Filter().Between(ins.GyroBias, ins.GyroBias).Diagonal()
+	return e.phase != aligned || !e.given && max(variance.X, variance.Y, variance.Z) > roughBiasRadPerS*roughBiasRadPerS
 }
 
 // underWay reports whether the fixes show the antenna to be moving.

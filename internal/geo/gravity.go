@@ -34,7 +34,7 @@ func Gravity(ecef Vec3) Vec3 {
 }
 
 // GravityGradient returns ∂Gravity/∂position in s⁻², for a point mass:
-// GM/r³·(3uuᵀ − I) − Ω², with u = r̂. The flattening that it omits is 0.3% of it.
+// GM/r³·(3uuᵀ − I) − Ω², with u = r̂. The flattening that it omits is under 0.7% of it.
 func GravityGradient(ecef Vec3) Mat3 {
 	const omega2 = EarthRateRadPerS * EarthRateRadPerS
 	r2 := ecef.Dot(ecef)

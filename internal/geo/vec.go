@@ -33,6 +33,12 @@ func (a Vec3) AddScaled(s float64, b Vec3) Vec3 {
 // Times returns the product of a and b, component by component.
 func (a Vec3) Times(b Vec3) Vec3 { return Vec3{a.X * b.X, a.Y * b.Y, a.Z * b.Z} }
 
+// Min returns the lesser of a and b, component by component.
+func (a Vec3) Min(b Vec3) Vec3 { return Vec3{min(a.X, b.X), min(a.Y, b.Y), min(a.Z, b.Z)} }
+
+// Max returns the greater of a and b, component by component.
+func (a Vec3) Max(b Vec3) Vec3 { return Vec3{max(a.X, b.X), max(a.Y, b.Y), max(a.Z, b.Z)} }
+
 // Dot returns a·b.
 func (a Vec3) Dot(b Vec3) float64 { return a.X*b.X + a.Y*b.Y + a.Z*b.Z }
 

@@ -40,11 +40,11 @@ func (g Grade) Spec() Spec {
 	)
 	return [...]Spec{
 		Consumer: {
-			Accel: Errors{Noise: 150 * microG, Bias: 0.25, BiasWalk: 40 * microG, Scale: 0.005},
+			Accel: Errors{Noise: 150 * microG, Bias: 0.25, BiasWalk: 120 * microG, Scale: 0.005},
 			Gyro:  Errors{Noise: 0.4 * degPerRootHr, Bias: 2.5 * geo.Degree, BiasWalk: 4 * degPerHour, Scale: 0.007},
 		},
 		Industrial: {
-			Accel: Errors{Noise: 70 * microG, Bias: 0.04, BiasWalk: 8 * microG, Scale: 0.001},
+			Accel: Errors{Noise: 70 * microG, Bias: 0.04, BiasWalk: 15 * microG, Scale: 0.001},
 			Gyro:  Errors{Noise: 0.25 * degPerRootHr, Bias: 0.2 * geo.Degree, BiasWalk: 0.8 * degPerHour, Scale: 0.002},
 		},
 		Tactical: {

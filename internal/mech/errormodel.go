@@ -13,11 +13,11 @@ func (n *INS) propagate(step Step) {
 	n.filter.Apply(n.phi)
 	n.filter.Age(dt)
 
-	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF)
+	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF).AddScaled(dt, n.motion.velocityNoise)
 	n.filter.AddNoise(n.Blocks.Velocity, n.Blocks.Velocity, velVar)
 	n.filter.AddNoise(n.Blocks.Position, n.Blocks.Velocity, velVar.Scale(dt/2))
 	n.filter.AddNoise(n.Blocks.Position, n.Blocks.Position, velVar.Scale(dt*dt/3))
-	n.filter.AddNoise(n.Attitude, n.Attitude, bodyToECEF.MulDiag(n.openVar.Gyro).MulT(bodyToECEF))
+	n.filter.AddNoise(n.Attitude, n.Attitude, bodyToECEF.MulDiag(n.openVar.Gyro).MulT(bodyToECEF).AddScaled(dt, n.motion.attitudeNoise))
 }
 
 // transition sets Φ for a step, to second order in the terms that gravity makes large:
@@ -37,8 +37,8 @@ func (n *INS) transition(step Step, bodyToECEF geo.Mat3) {
 
 	n.phi.Clear()
 	pos := n.phi.Set(n.Blocks.Position)
-	pos.Add(n.Blocks.Position, one)
-	pos.Add(n.Blocks.Velocity, one.Scale(dt))
+	pos.AddScalar(n.Blocks.Position, 1)
+	pos.AddScalar(n.Blocks.Velocity, dt)
 	pos.Add(n.Attitude, byAttitude.Scale(dt/2))
 	pos.Add(n.AccelBias, byAccelBias.Scale(dt/2))
 
@@ -77,6 +77,21 @@ func (n *INS) accelerationError(j *ekf.Jacobian, forceECEF geo.Vec3) {
 	j.Add(n.Attitude, geo.Skew(forceECEF.Scale(-1)))
 	j.Add(n.AccelBias, byBias(bodyToECEF, &n.Accel))
 	j.Add(n.AccelScale, byScale(bodyToECEF, bodyToECEF.ApplyT(forceECEF)))
+}
+
+// JerkVariance returns the variance, for each horizontal axis, of the rate at which the
+// present manoeuvre changes the acceleration's error, through the doubt of heading, biases
+// and scale factors.
+func (n *INS) JerkVariance() float64 {
+	m, bodyToECEF := &n.motion, n.BodyToECEF.Mat()
+	byTilt, jerk := geo.Skew(m.forceSmooth.Scale(-1)), m.forceSmooth.Sub(m.forceSlow).Scale(1/smoothingS)
+	var j ekf.Jacobian
+	j.Add(n.Attitude, geo.Skew(jerk.Scale(-1)))
+	j.Add(n.AccelBias, bodyToECEF.Mul(geo.Skew(m.rateSmooth.Scale(-1))))
+	j.Add(n.AccelScale, byScale(bodyToECEF, bodyToECEF.ApplyT(jerk)))
+	j.Add(n.GyroBias, byTilt.Mul(byBias(bodyToECEF, &n.Gyro)))
+	j.Add(n.GyroScale, byTilt.Mul(byScale(bodyToECEF, m.rateSmooth)))
+	return HorizontalVariance(n.filter.Covariance(&j, &j), n.Down())
 }
 
 // NoiseECEF returns the present noise densities, squared, as matrices in ECEF axes.

@@ -28,6 +28,11 @@ type Noise struct {
 	Gyro  geo.Vec3 // (rad/s)²/Hz
 }
 
+// Accumulate adds to n the integral of other over dt seconds.
+func (n *Noise) Accumulate(other *Noise, dt float64) {
+	n.Accel, n.Gyro = n.Accel.AddScaled(dt, other.Accel), n.Gyro.AddScaled(dt, other.Gyro)
+}
+
 // INS is the strapdown process model: a State, and the filter that knows its errors.
 type INS struct {
 	State
@@ -84,8 +89,7 @@ func (n *INS) Advance(iv *Interval, to clock.Time, noise *Noise) {
 	n.open.TurnBody = n.open.TurnBody.Add(step.TurnBody)
 	n.open.ForceECEF = n.open.ForceECEF.Add(step.ForceECEF)
 	n.noise = *noise
-	n.openVar.Accel = n.openVar.Accel.AddScaled(step.Seconds, noise.Accel)
-	n.openVar.Gyro = n.openVar.Gyro.AddScaled(step.Seconds, noise.Gyro)
+	n.openVar.Accumulate(noise, step.Seconds)
 	if n.open.Seconds >= propagationStepS {
 		n.Settle()
 	}
@@ -109,10 +113,17 @@ func (n *INS) Feedback() {
 	f := n.filter
 	pos, vel, turn := f.Take(n.Blocks.Position), f.Take(n.Blocks.Velocity), f.Take(n.Attitude)
 	n.PosECEF, n.VelECEF = n.PosECEF.Add(pos), n.VelECEF.Add(vel)
-	n.drift = Drift{n.drift.PosECEF.Add(pos), n.drift.VelECEF.Add(vel)}
-	n.rotate(geo.Exp(turn))
-	n.Accel = Triad{n.Accel.Bias.Add(f.Take(n.AccelBias)), n.Accel.Scale.Add(f.Take(n.AccelScale))}
+	accel := Triad{f.Take(n.AccelBias), f.Take(n.AccelScale)}
+	n.Accel = Triad{n.Accel.Bias.Add(accel.Bias), n.Accel.Scale.Add(accel.Scale)}
 	n.Gyro = Triad{n.Gyro.Bias.Add(f.Take(n.GyroBias)), n.Gyro.Scale.Add(f.Take(n.GyroScale))}
+
+	force := n.motion.forceSmooth
+	sensed := accel.Bias.Add(accel.Scale.Times(n.BodyToECEF.Inverse().Apply(force)))
+	n.drift = Drift{
+		PosECEF: n.drift.PosECEF.Add(pos), VelECEF: n.drift.VelECEF.Add(vel),
+		AccelECEF: n.drift.AccelECEF.Add(turn.Cross(force)).Sub(n.BodyToECEF.Apply(sensed)),
+	}
+	n.rotate(geo.Exp(turn))
 
 	// A tilt that is known with the accelerometers' bias, and only with it, is known in
 	// body axes. So its uncertainty turns with a correction of heading.
@@ -132,7 +143,10 @@ func (n *INS) Down() geo.Vec3 { return geo.Gravity(n.PosECEF).Unit() }
 
 // Drift is the sum of all corrections, carried forward. Taking it off the state leaves
 // what the IMU alone would say, against which a sensor's noise can be measured.
-type Drift struct{ PosECEF, VelECEF geo.Vec3 }
+type Drift struct {
+	PosECEF, VelECEF geo.Vec3
+	AccelECEF        geo.Vec3 // summed, but not carried into the other two
+}
 
 // Drift returns the corrections so far.
 func (n *INS) Drift() Drift { return n.drift }

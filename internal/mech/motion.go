@@ -10,49 +10,55 @@ const (
 	// start of a manoeuvre; shorter misses gentle ones.
 	smoothingS = 0.25
 
-	// A signal counts for nothing below this many of its own deviations, and in full
-	// above the second figure.
+	// A signal counts for nothing below faintSigmas of its own deviations, and in full
+	// above clearSigmas.
 	faintSigmas, clearSigmas = 3.0, 5.0
 
-	// doubtEveryS is how often the uncertainty of the acceleration is looked up.
+	// doubtEveryS is how often the filter's own uncertainty is looked up.
 	doubtEveryS = 0.1
+
+	// productLastsS is about how long a product of two errors keeps its sign.
+	productLastsS = 2.0
 )
 
-// motion tells real acceleration and turning from noise, for the Jacobians.
+// motion guards the linear error model against two ways of growing too sure.
 //
 // Heading and scale factors show only through motion. A filter that linearizes about
 // noisy readings takes the noise for motion: parked, it grows sure of a heading that it
 // cannot see, and shrinks the scale factors to silence the noise. So a signal enters the
 // Jacobians only as far as it stands out. The state is always integrated in full.
+//
+// And while heading is far off, products of errors, which the model drops, outweigh a
+// quiet IMU's noise. They are counted as noise, and fade as the filter converges.
 type motion struct {
-	forceSmooth geo.Vec3 // ECEF
-	rateSmooth  geo.Vec3 // body
+	forceSmooth, forceSlow geo.Vec3 // ECEF; smoothed once and twice
+	rateSmooth             geo.Vec3 // body
+	begun                  bool
 
-	accelDoubt float64 // variance of the horizontal acceleration's error, for each axis
 	doubtAgeS  float64
-	begun      bool
+	accelDoubt float64 // variance of the horizontal acceleration's error, for each axis
 
 	accelShare float64  // 0 for noise, 1 for motion
 	rateShare  geo.Vec3 // likewise for each axis
+
+	attitudeNoise, velocityNoise geo.Mat3 // from products of errors; densities, squared
 }
 
 // follow takes in the model's open step.
 func (m *motion) follow(n *INS, gravity geo.Vec3) {
 	dt := n.open.Seconds
 	if !m.begun {
-		m.forceSmooth, m.doubtAgeS, m.begun = gravity.Scale(-1), doubtEveryS, true
+		m.forceSmooth, m.forceSlow, m.doubtAgeS, m.begun = gravity.Scale(-1), gravity.Scale(-1), doubtEveryS, true
 	}
 	keep := smoothingS / (smoothingS + dt)
 	m.forceSmooth = m.forceSmooth.Scale(keep).AddScaled((1-keep)/dt, n.open.ForceECEF)
+	m.forceSlow = m.forceSlow.Scale(keep).AddScaled(1-keep, m.forceSmooth)
 	m.rateSmooth = m.rateSmooth.Scale(keep).AddScaled((1-keep)/dt, n.open.TurnBody)
-
-	down := gravity.Unit()
 	if m.doubtAgeS += dt; m.doubtAgeS >= doubtEveryS {
-		var j ekf.Jacobian
-		n.accelerationError(&j, gravity.Scale(-1))
-		m.accelDoubt, m.doubtAgeS = HorizontalVariance(n.filter.Covariance(&j, &j), down), 0
+		m.doubt(n, gravity)
 	}
-	level := m.forceSmooth.Cross(down)
+
+	level := m.forceSmooth.Cross(gravity.Unit())
 	accelNoise := n.noise.Accel.Dot(geo.Splat(1.0/3)) / (2 * smoothingS)
 	m.accelShare = share(level.Dot(level), m.accelDoubt+accelNoise)
 
@@ -61,15 +67,33 @@ func (m *motion) follow(n *INS, gravity geo.Vec3) {
 	m.rateShare = geo.Vec3{X: share(rate2.X, doubt.X), Y: share(rate2.Y, doubt.Y), Z: share(rate2.Z, doubt.Z)}
 }
 
+func (m *motion) doubt(n *INS, gravity geo.Vec3) {
+	f, down := n.filter, gravity.Unit()
+	var j ekf.Jacobian
+	n.accelerationError(&j, gravity.Scale(-1))
+	m.accelDoubt, m.doubtAgeS = HorizontalVariance(f.Covariance(&j, &j), down), 0
+
+	attitude, bias := f.Between(n.Attitude, n.Attitude), n.BodyToECEF.Mat().Transform(f.Between(n.GyroBias, n.GyroBias))
+	heading, headingRate := down.Dot(attitude.Apply(down)), down.Dot(bias.Apply(down))
+	level := geo.Identity().AddScaled(-1, geo.Outer(down, down))
+	accel := level.Apply(m.forceSmooth)
+
+	// A wrong heading turns the errors of tilt and of its rate, turns the acceleration that
+	// the Jacobians leave out, and shortens all of it by the cosine.
+	m.attitudeNoise = level.Scale(productLastsS * (headingRate*HorizontalVariance(attitude, down) + heading*HorizontalVariance(bias, down)))
+	leftOut := accel.Cross(down).Scale(1 - m.accelShare)
+	m.velocityNoise = geo.Outer(leftOut, leftOut).AddScaled(heading/2, geo.Outer(accel, accel)).Scale(heading * productLastsS / 2)
+}
+
 func share(signal2, variance float64) float64 {
-	const faint, clear = faintSigmas * faintSigmas, clearSigmas * clearSigmas
+	const none, full = faintSigmas * faintSigmas, clearSigmas * clearSigmas
 	switch {
-	case signal2 >= clear*variance:
+	case signal2 >= full*variance:
 		return 1
-	case signal2 <= faint*variance:
+	case signal2 <= none*variance:
 		return 0
 	}
-	return (signal2/variance - faint) / (clear - faint)
+	return (signal2/variance - none) / (full - none)
 }
 
 // denoise returns the step about which to linearize.
@@ -86,7 +110,9 @@ func (m *motion) forceECEF(gravity geo.Vec3) geo.Vec3 {
 	return m.denoise(Step{Seconds: 1, ForceECEF: m.forceSmooth}, gravity).ForceECEF
 }
 
-func (m *motion) rotate(q geo.Quat) { m.forceSmooth = q.Apply(m.forceSmooth) }
+func (m *motion) rotate(q geo.Quat) {
+	m.forceSmooth, m.forceSlow = q.Apply(m.forceSmooth), q.Apply(m.forceSlow)
+}
 
 // HorizontalVariance returns the mean variance of the two axes square to down.
 func HorizontalVariance(covariance geo.Mat3, down geo.Vec3) float64 {

@@ -30,7 +30,7 @@ type Process interface {
 	// Drift returns the corrections so far.
 	Drift() Drift
 
-	// Stray returns the variance, for each horizontal axis, of the second difference of
+	// Stray returns the variance, for each horizontal axis, of the third difference of
 	// the model's own position error at a spacing of the given seconds.
 	Stray(seconds float64) float64
 
@@ -49,7 +49,7 @@ func (n *INS) PositionError() ekf.Block { return n.Blocks.Position }
 func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 	arm := n.BodyToECEF.Apply(leverBody)
 	j.Clear()
-	j.Add(n.Blocks.Position, geo.Identity())
+	j.AddScalar(n.Blocks.Position, 1)
 	j.Add(n.Attitude, geo.Skew(arm.Scale(-1)))
 	return n.PosECEF.Add(arm)
 }
@@ -57,7 +57,7 @@ func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 // VelocityOf implements Process.
 func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel, perLag geo.Vec3) {
 	j.Clear()
-	j.Add(n.Blocks.Velocity, geo.Identity())
+	j.AddScalar(n.Blocks.Velocity, 1)
 	p := n.trail.last(min(max(2*lagS, rateWindowS), MaxWindowS))
 	if p.Seconds == 0 {
 		return n.VelECEF, geo.Vec3{}
@@ -71,7 +71,10 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	shortfall = shortfall.AddScaled(spanLagS-lagS, perLag) // a lag beyond the span's limits
 
 	turn := p.TurnBody.AddScaled(-p.Seconds, bodyToECEF.ApplyT(geo.EarthRateECEF()))
-	swing := bodyToECEF.Apply(leverBody.Sub(geo.Exp(turn.Scale(-1)).Apply(leverBody))).Scale(1 / p.Seconds)
+	leverThen := geo.Exp(turn.Scale(-1)).Apply(leverBody)
+	swing := bodyToECEF.Apply(leverBody.Sub(leverThen)).Scale(1 / p.Seconds)
+	swingPerLag := bodyToECEF.Apply(turn.Times(n.motion.rateShare)).Cross(swing).Scale(-1 / p.Seconds)
+	swing = swing.AddScaled(lagS-spanLagS, swingPerLag)
 
 	// What the IMU measured over the span turns with the attitude error.
 	measured := swing.AddScaled(-n.motion.accelShare, shortfall).AddScaled(lagS, gravity)
@@ -79,7 +82,7 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	j.Add(n.AccelBias, bodyToECEF.Scale(lagS))
 	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)))
 	j.Add(n.GyroScale, bodyToECEF.Mul(geo.Skew(leverBody)).MulDiag(turn.Times(n.motion.rateShare).Scale(1/p.Seconds)))
-	return n.VelECEF.Sub(shortfall).Add(swing), perLag.Scale(n.motion.accelShare)
+	return n.VelECEF.Sub(shortfall).Add(swing), swingPerLag.AddScaled(n.motion.accelShare, perLag)
 }
 
 // RateOf implements Process.
@@ -93,9 +96,8 @@ func (n *INS) RateOf(gyro geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 
 // Stray implements Process.
 func (n *INS) Stray(seconds float64) float64 {
-	var j ekf.Jacobian
-	n.AccelerationError(&j)
-	down, s2 := n.Down(), seconds*seconds
-	white, _ := n.NoiseECEF()
-	return HorizontalVariance(n.filter.Covariance(&j, &j).Scale(s2*s2).AddScaled(2*s2*seconds/3, white), down)
+	const g2 = geo.StandardGravity * geo.StandardGravity
+	accel, gyro := n.NoiseECEF()
+	down, s3 := n.Down(), seconds*seconds*seconds
+	return s3 * (HorizontalVariance(accel, down) + 0.55*seconds*seconds*g2*HorizontalVariance(gyro, down) + s3*n.JerkVariance())
 }
