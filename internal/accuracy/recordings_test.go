@@ -13,16 +13,16 @@ var trials = []trial{
 		name: "drive, handheld", recording: "drive", gnss: "fixes.csv", sets: []string{"vehicle=handheld"},
 		outages: []string{"80:15:45", "95:15:45", "110:15:45"}, outageCount: 31,
 		figures: []figure{
-			{name: "outage RMS, m", of: outageRMS, recorded: 0, target: atMost(6.7)},
-			{name: "worst outage, m", of: worstOutage, recorded: 0},
-			{name: "sigma_ratio", of: sigmaRatio, recorded: 0, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
+			{name: "outage RMS, m", of: outageRMS, recorded: 6.236, target: atMost(6.7)},
+			{name: "worst outage, m", of: worstOutage, recorded: 15.914},
+			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.913, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
 		},
 	},
 	{
 		name: "walk", recording: "walk", gnss: "gnss.ubx", skipS: 15,
 		figures: []figure{
-			{name: "horizontal p95 after 15 s, m", of: horizontalP95, recorded: 0, target: atMost(0.15), slack: 0.005},
-			{name: "heading known at, s", of: headingKnownAt, recorded: 0, target: atMost(40), slack: 0.5},
+			{name: "horizontal p95 after 15 s, m", of: horizontalP95, recorded: 0.022, target: atMost(0.15), slack: 0.005},
+			{name: "heading known at, s", of: headingKnownAt, recorded: 12.305, target: atMost(40), slack: 0.5},
 		},
 	},
 }
