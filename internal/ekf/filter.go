@@ -130,7 +130,13 @@ func (f *Filter) Drop(b Block) {
 
 // Reset makes a block's estimate zero, with deviation sigma, and independent of all else.
 func (f *Filter) Reset(b Block, sigma float64) {
-	f.Rescale(b, 0, sigma*sigma)
+	// Rescale by zero would not do: it keeps a NaN, for the next block in this room too.
+	for i := b.at; i < b.at+b.size; i++ {
+		for j := range f.n {
+			f.row(i)[j], f.row(j)[i] = 0, 0
+		}
+		f.x[i], f.row(i)[i] = 0, sigma*sigma
+	}
 }
 
 // Rescale multiplies a block's states by keep, then adds independent noise of the

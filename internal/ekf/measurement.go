@@ -133,7 +133,10 @@ func (f *Filter) Test(m *Measurement) (Innovation, bool) {
 		in.NIS += m.z[i] * m.z[i]
 		in.LogDet += math.Log(pivot)
 	}
-	return in, geo.Finite(in.NIS + in.LogDet)
+	if !geo.Finite(in.NIS + in.LogDet) {
+		return Innovation{}, false
+	}
+	return in, true
 }
 
 // Update uses a group that Test has just passed, one scalar at a time. A weight of 1
