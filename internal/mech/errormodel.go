@@ -14,9 +14,9 @@ func (n *INS) propagate(step Step) {
 	n.filter.Age(dt)
 
 	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF).AddScaled(dt, n.motion.velocityNoise)
-	n.filter.AddNoise(n.Blocks.Velocity, n.Blocks.Velocity, velVar)
-	n.filter.AddNoise(n.Blocks.Position, n.Blocks.Velocity, velVar.Scale(dt/2))
-	n.filter.AddNoise(n.Blocks.Position, n.Blocks.Position, velVar.Scale(dt*dt/3))
+	n.filter.AddNoise(n.Velocity, n.Velocity, velVar)
+	n.filter.AddNoise(n.Position, n.Velocity, velVar.Scale(dt/2))
+	n.filter.AddNoise(n.Position, n.Position, velVar.Scale(dt*dt/3))
 	n.filter.AddNoise(n.Attitude, n.Attitude, bodyToECEF.MulDiag(n.openVar.Gyro).MulT(bodyToECEF).AddScaled(dt, n.motion.attitudeNoise))
 }
 
@@ -36,15 +36,15 @@ func (n *INS) transition(step Step, bodyToECEF geo.Mat3) {
 	byGyroBias := byBias(bodyToECEF, &n.Gyro).Scale(dt)
 
 	n.phi.Clear()
-	pos := n.phi.Set(n.Blocks.Position)
-	pos.AddScalar(n.Blocks.Position, 1)
-	pos.AddScalar(n.Blocks.Velocity, dt)
+	pos := n.phi.Set(n.Position)
+	pos.AddScalar(n.Position, 1)
+	pos.AddScalar(n.Velocity, dt)
 	pos.Add(n.Attitude, byAttitude.Scale(dt/2))
 	pos.Add(n.AccelBias, byAccelBias.Scale(dt/2))
 
-	vel := n.phi.Set(n.Blocks.Velocity)
-	vel.Add(n.Blocks.Position, geo.GravityGradient(n.PosECEF).Scale(dt))
-	vel.Add(n.Blocks.Velocity, one.AddScaled(-2, earthTurn))
+	vel := n.phi.Set(n.Velocity)
+	vel.Add(n.Position, geo.GravityGradient(n.PosECEF).Scale(dt))
+	vel.Add(n.Velocity, one.AddScaled(-2, earthTurn))
 	vel.Add(n.Attitude, byAttitude)
 	vel.Add(n.AccelBias, byAccelBias)
 	vel.Add(n.GyroBias, byAttitude.Mul(byGyroBias).Scale(0.5))

@@ -111,7 +111,7 @@ func (n *INS) Settle() {
 // Feedback moves the errors that an update found into the state, and resets them.
 func (n *INS) Feedback() {
 	f := n.filter
-	pos, vel, turn := f.Take(n.Blocks.Position), f.Take(n.Blocks.Velocity), f.Take(n.Attitude)
+	pos, vel, turn := f.Take(n.Position), f.Take(n.Velocity), f.Take(n.Attitude)
 	n.PosECEF, n.VelECEF = n.PosECEF.Add(pos), n.VelECEF.Add(vel)
 	accel := Triad{f.Take(n.AccelBias), f.Take(n.AccelScale)}
 	n.Accel = Triad{n.Accel.Bias.Add(accel.Bias), n.Accel.Scale.Add(accel.Scale)}

@@ -43,13 +43,13 @@ type Process interface {
 const rateWindowS = 0.04
 
 // PositionError implements Process.
-func (n *INS) PositionError() ekf.Block { return n.Blocks.Position }
+func (n *INS) PositionError() ekf.Block { return n.Position }
 
 // PositionOf implements Process.
 func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 	arm := n.BodyToECEF.Apply(leverBody)
 	j.Clear()
-	j.AddScalar(n.Blocks.Position, 1)
+	j.AddScalar(n.Position, 1)
 	j.Add(n.Attitude, geo.Skew(arm.Scale(-1)))
 	return n.PosECEF.Add(arm)
 }
@@ -57,7 +57,7 @@ func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 // VelocityOf implements Process.
 func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel, perLag geo.Vec3) {
 	j.Clear()
-	j.AddScalar(n.Blocks.Velocity, 1)
+	j.AddScalar(n.Velocity, 1)
 	p := n.trail.last(min(max(2*lagS, rateWindowS), MaxWindowS))
 	if p.Seconds == 0 {
 		return n.VelECEF, geo.Vec3{}
@@ -77,9 +77,10 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	swing = swing.AddScaled(lagS-spanLagS, swingPerLag)
 
 	// What the IMU measured over the span turns with the attitude error.
-	measured := swing.AddScaled(-n.motion.accelShare, shortfall).AddScaled(lagS, gravity)
-	j.Add(n.Attitude, geo.Skew(measured.Scale(-1)))
+	byForce := gravity.Scale(lagS).AddScaled(-n.motion.accelShare, shortfall)
+	j.Add(n.Attitude, geo.Skew(swing.Add(byForce).Scale(-1)))
 	j.Add(n.AccelBias, bodyToECEF.Scale(lagS))
+	j.Add(n.AccelScale, byScale(bodyToECEF, bodyToECEF.ApplyT(byForce)))
 	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)))
 	j.Add(n.GyroScale, bodyToECEF.Mul(geo.Skew(leverBody)).MulDiag(turn.Times(n.motion.rateShare).Scale(1/p.Seconds)))
 	return n.VelECEF.Sub(shortfall).Add(swing), swingPerLag.AddScaled(n.motion.accelShare, perLag)
@@ -87,11 +88,12 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 
 // RateOf implements Process.
 func (n *INS) RateOf(gyro geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
-	ecefToBody := n.BodyToECEF.Mat().T()
+	ecefToBody, rate := n.BodyToECEF.Mat().T(), n.Gyro.Correct(gyro)
 	j.Clear()
 	j.Add(n.GyroBias, byBias(geo.Identity(), &n.Gyro))
+	j.Add(n.GyroScale, byScale(geo.Identity(), rate.Times(n.motion.rateShare)))
 	j.Add(n.Attitude, ecefToBody.Mul(geo.Skew(geo.EarthRateECEF())).Scale(-1))
-	return n.Gyro.Correct(gyro).Sub(ecefToBody.Apply(geo.EarthRateECEF()))
+	return rate.Sub(ecefToBody.Apply(geo.EarthRateECEF()))
 }
 
 // Stray implements Process.

@@ -2,7 +2,7 @@ package mech
 
 import "navd/internal/geo"
 
-// MaxWindowS is the longest span over which MeanVelocity averages.
+// MaxWindowS is the longest span over which VelocityOf averages.
 const MaxWindowS = 1.0
 
 // trailSteps holds MaxWindowS of propagation steps, with the short ones that

@@ -19,8 +19,8 @@ type Upset struct {
 // Unsettle implements Process.
 func (n *INS) Unsettle(u Upset) {
 	n.PosECEF, n.VelECEF = n.PosECEF.Add(u.StepECEF), n.VelECEF.Add(u.VelStepECEF)
-	n.filter.Rescale(n.Blocks.Position, 1, u.PositionSigmaM*u.PositionSigmaM)
-	n.filter.Rescale(n.Blocks.Velocity, 1, u.VelocitySigmaMPerS*u.VelocitySigmaMPerS)
+	n.filter.Rescale(n.Position, 1, u.PositionSigmaM*u.PositionSigmaM)
+	n.filter.Rescale(n.Velocity, 1, u.VelocitySigmaMPerS*u.VelocitySigmaMPerS)
 	down := n.Down()
 	tilt2, heading2 := u.TiltSigmaRad*u.TiltSigmaRad, u.HeadingSigmaRad*u.HeadingSigmaRad
 	n.filter.AddNoise(n.Attitude, n.Attitude, geo.Identity().Scale(tilt2).AddScaled(heading2-tilt2, geo.Outer(down, down)))
