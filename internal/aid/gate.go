@@ -97,6 +97,9 @@ func (g *Gate) Disputed() bool { return g.disputed > 0 }
 // Fuse uses a measurement that is valid at time t, where the process now stands.
 func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Time) Result {
 	in, ok := test(p, model, m)
+	if m.Len() == 0 {
+		return Result{}
+	}
 	r := Result{Outcome: Rejected, Rows: m.Len(), NIS: in.NIS}
 	if !ok {
 		return r

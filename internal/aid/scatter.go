@@ -79,7 +79,9 @@ func (s *scatter2) variance(unknown float64) geo.Vec3 {
 	return geo.Vec3{X: level, Y: level, Z: s.vertical.variance(unknown)}
 }
 
-func (s *scatter2) mean() geo.Vec3 { return geo.Vec3{X: s.level.mean, Y: s.level.mean, Z: s.vertical.mean} }
+func (s *scatter2) mean() geo.Vec3 {
+	return geo.Vec3{X: s.level.mean, Y: s.level.mean, Z: s.vertical.mean}
+}
 
 func (s *scatter2) burst() geo.Vec3 {
 	level := s.level.burst()
