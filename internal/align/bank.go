@@ -18,10 +18,12 @@ const (
 	ReseedSigmaRad = 40 * geo.Degree
 
 	// Heading becomes known after confirmS below foundSigmaRad, so that one wobble of the
-	// fixes cannot decide it, and stays known up to LostSigmaRad.
+	// fixes cannot decide it.
 	foundSigmaRad = 4.5 * geo.Degree
 	confirmS      = 1.0
-	LostSigmaRad  = 12 * geo.Degree
+
+	// LostSigmaRad is the doubt up to which a heading that was found stays known.
+	LostSigmaRad = 12 * geo.Degree
 
 	// temper discounts the evidence, since real innovations are not independent.
 	temper = 0.5
@@ -111,9 +113,13 @@ func (b *Bank) Found(errorRad2 float64, calm bool) bool {
 
 // Weights returns the probability of each hypothesis, zero for those that are out.
 func (b *Bank) Weights() (w [Headings]float64) {
-	var sum float64
+	// Without fixes nothing calls Judge, and the log weights run far beyond the range of Exp.
+	sum, top := 0.0, math.Inf(-1)
 	for _, i := range b.Live() {
-		w[i] = math.Exp(b.logWeight[i])
+		top = max(top, b.logWeight[i])
+	}
+	for _, i := range b.Live() {
+		w[i] = math.Exp(b.logWeight[i] - top)
 		sum += w[i]
 	}
 	for i := range w {
