@@ -10,6 +10,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/ekf"
+	"navd/internal/geo"
 	"navd/internal/mech"
 )
 
@@ -72,11 +73,21 @@ const (
 	// runs away: then the filter is at fault, and waiting makes it worse.
 	patienceS      = 5.0
 	shortPatienceS = 1.5
-	minDisputed    = 3
+	minDisputed    = 4
+
+	// A filter that is lost drifts off in a line, gaining straightShare of the way that it
+	// goes. Residuals that jump about are the sensor's, and minErratic of them give the
+	// estimate of its noise time to follow.
+	straightShare = 0.8
+	minErratic    = 10
 
 	// A residual that moves less than steadySigmas in a dispute is a step, and one that
 	// moves more than runawaySigmas runs away.
 	steadySigmas, runawaySigmas = 4.0, 20.0
+
+	// The strain is a mean over strainMemory measurements, each counted up to strainClip.
+	// Chance alone keeps it under a quarter of strainLimit.
+	strainMemory, strainClip, strainLimit = 20.0, 8.0, 2.0
 
 	// tailFreedom shapes the likelihood as Student's t, so that one outlier cannot
 	// decide between two hypotheses.
@@ -86,13 +97,19 @@ const (
 // Gate judges one source's measurements, weighs them, and sees that the source is not
 // locked out for good.
 type Gate struct {
-	disputed int // measurements in the present dispute
-	since    clock.Time
-	first    [3]float64 // the first residuals of the dispute
+	strain      float64 // the recent mean NIS for each row, less 1
+	disputed    int     // measurements in the present dispute
+	since       clock.Time
+	first, last geo.Vec3 // its residuals, as far as the third
+	path        float64  // the length of their way
 }
 
 // Disputed reports whether the last measurement was refused.
 func (g *Gate) Disputed() bool { return g.disputed > 0 }
+
+// Strained reports whether the measurements have fitted badly for a while, though not so
+// badly as to be refused.
+func (g *Gate) Strained() bool { return g.strain > strainLimit }
 
 // Fuse uses a measurement that is valid at time t, where the process now stands.
 func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Time) Result {
@@ -128,6 +145,7 @@ func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Tim
 	p.Filter().Update(m, 1/max(excess, 1))
 	p.Feedback()
 	g.disputed = 0
+	g.strain += (min(r.NIS/float64(r.Rows), strainClip) - 1 - g.strain) / strainMemory
 	return r
 }
 
@@ -139,21 +157,26 @@ func test(p mech.Process, model Model, m *ekf.Measurement) (ekf.Innovation, bool
 
 // dispute notes a refusal, and reports whether it is time to recover.
 func (g *Gate) dispute(m *ekf.Measurement, t clock.Time) (Dispute, bool) {
-	rows := min(m.Len(), len(g.first))
+	var residuals, perSigma [3]float64
+	for i := range min(m.Len(), len(residuals)) {
+		residuals[i], perSigma[i] = m.Residual(i), 1/math.Sqrt(2*m.Variance(i))
+	}
+	now := geo.FromArray(residuals)
 	if g.disputed++; g.disputed == 1 {
-		g.since = t
-		for i := range rows {
-			g.first[i] = m.Residual(i)
-		}
+		g.since, g.first, g.last, g.path = t, now, now, 0
 	}
-	var moved2, sigmas2 float64
-	for i := range rows {
-		d := m.Residual(i) - g.first[i]
-		moved2, sigmas2 = moved2+d*d, sigmas2+d*d/(2*m.Variance(i))
+	g.last, g.path = now, g.path+now.Sub(g.last).Norm()
+
+	moved := now.Sub(g.first)
+	sigmas := moved.Times(geo.FromArray(perSigma)).Norm()
+	d := Dispute{Seconds: t.SecondsSince(g.since), Moved: moved.Norm(), Steady: sigmas < steadySigmas}
+	switch straight := d.Moved > straightShare*g.path; {
+	case d.Steady:
+		return d, g.disputed >= minDisputed && d.Seconds >= patienceS
+	case !straight:
+		return d, g.disputed >= minErratic && d.Seconds >= patienceS
 	}
-	d := Dispute{Seconds: t.SecondsSince(g.since), Moved: math.Sqrt(moved2), Steady: sigmas2 < steadySigmas*steadySigmas}
-	runaway := sigmas2 > runawaySigmas*runawaySigmas
-	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || runaway && d.Seconds >= shortPatienceS)
+	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || sigmas > runawaySigmas && d.Seconds >= shortPatienceS)
 }
 
 // chiSquare99 returns the 99th percentile of χ², by Wilson and Hilferty's cube.

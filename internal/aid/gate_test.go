@@ -111,7 +111,7 @@ func TestRecovery(t *testing.T) {
 		{"a step", 1, 0, 5, true, Reset},
 		{"a slow drift", 1, 2, 5, false, Repaired},
 		{"a runaway", 0.4, 40, 4, false, Repaired},
-		{"rare readings", 10, 0, 2, true, Reset},
+		{"rare readings", 10, 0, 3, true, Reset},
 		{"a model that gives up", 1, 0, 5, true, Lost},
 		{"a model that declines", 1, 0, 5, true, Rejected},
 	} {

@@ -1,6 +1,7 @@
 package aid
 
 import (
+	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -55,6 +56,13 @@ func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Resul
 	a.white = e.white
 	a.wander.advance(p, fix.Time, e, a.ecefToNED)
 	return a.Gate.Fuse(p, a, m, fix.Time)
+}
+
+// NoteSteady tells the aid that the IMU's readings were steady for the seconds up to t.
+func (a *Position) NoteSteady(t clock.Time, seconds float64) {
+	if t.SecondsSince(a.wander.time) < creepFixAgeS {
+		a.noise.creep.add(t, seconds, mark{a.wander.time, a.ecef}, a.ecefToNED[2], a.white)
+	}
 }
 
 // Sighting returns the last fix as it stood against the IMU's own track.

@@ -57,6 +57,7 @@ type fixError struct {
 // white noise, and over a second the wander. A stated accuracy gives the sum of the two,
 // so only the split is measured; receivers differ in it by orders of magnitude.
 type positionNoise struct {
+	creep               creep
 	near, far           differencer
 	jitter, drift       scatter2    // jitter is relative to the stated variance, if there is one
 	stated              [4]geo.Vec3 // of the newest fixes
@@ -122,7 +123,7 @@ func (n *positionNoise) seekWander(p mech.Process, fix *gnss.Fix, offsetECEF geo
 		n.stray = [3]float64{0, n.stray[0], n.stray[1]}
 	}
 
-	least := typicalSigmaM(fix.Quality)
+	least := max(typicalSigmaM(fix.Quality), n.creep.sigmaM)
 	return each(n.drift.mean(), white, n.wanderFrom).Max(geo.Vec3{X: 1, Y: 1, Z: 4}.Scale(least * least))
 }
 
@@ -157,7 +158,7 @@ func typicalSigmaM(q gnss.Quality) float64 {
 	case gnss.Float:
 		return 0.15
 	default:
-		return 0.007
+		return 0.012
 	}
 }
 

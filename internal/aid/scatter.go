@@ -15,6 +15,10 @@ const (
 	// outliers or a step do not pass for noise. More than a ninth of the window do.
 	scatterClip = 9.0
 
+	// The noise has risen for good when all but one of riseSamples are riseRatio times
+	// beyond the clip. One outlier spoils only four differences.
+	riseSamples, riseRatio = 6, 10.0
+
 	// Bad fixes come in bursts. When the burstSamples before the newest exceed the estimate
 	// by burstRatio, they stand for it, up to burstLimit times.
 	burstSamples, burstRatio, burstLimit = 3, 5.0, 30.0
@@ -32,6 +36,10 @@ func (s *scatter) add(square, floor float64) {
 	s.squares[s.next] = square
 	s.next, s.n = (s.next+1)%scatterSamples, min(s.n+1, scatterSamples)
 	limit := scatterClip * max(s.mean, floor)
+	if s.risen(limit) {
+		s.restart()
+		limit = math.Inf(1)
+	}
 	if s.n <= 3 {
 		limit = math.Inf(1) // no estimate yet to clip by
 	}
@@ -42,11 +50,34 @@ func (s *scatter) add(square, floor float64) {
 	s.mean = sum / float64(s.n)
 }
 
+// back returns the i-th newest sample, from 1.
+func (s *scatter) back(i int) float64 { return s.squares[(s.next-i+scatterSamples)%scatterSamples] }
+
+// risen reports whether more of the newest samples exceed a limit than one outlier explains.
+func (s *scatter) risen(limit float64) bool {
+	above := 0
+	for i := 1; i <= min(riseSamples, s.n); i++ {
+		if s.back(i) > riseRatio*limit {
+			above++
+		}
+	}
+	return above >= riseSamples-1
+}
+
+// restart keeps only the newest samples.
+func (s *scatter) restart() {
+	was := *s
+	s.n = min(riseSamples, s.n)
+	for s.next = 0; s.next < s.n; s.next++ {
+		s.squares[s.next] = was.back(s.n - s.next)
+	}
+}
+
 // burst returns the variance of a burst that is under way, or zero.
 func (s *scatter) burst() float64 {
 	var recent float64
 	for back := 2; back <= min(burstSamples+1, s.n); back++ {
-		recent += s.squares[(s.next-back+scatterSamples)%scatterSamples] / burstSamples
+		recent += s.back(back) / burstSamples
 	}
 	if s.mean > 0 && recent > burstRatio*s.mean {
 		return min(recent, burstLimit*s.mean)

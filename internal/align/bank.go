@@ -81,7 +81,7 @@ func (b *Bank) Drop(i int) { b.logWeight[i] -= 10 * hopeless }
 
 // Judge closes a round of evidence that came the given seconds after the last.
 func (b *Bank) Judge(seconds float64) {
-	b.agreedS += seconds
+	b.agreedS += min(seconds, confirmS) // one measurement after a gap confirms nothing
 	best := b.leader
 	for _, i := range b.Live() {
 		if b.logWeight[i] > b.logWeight[best] {

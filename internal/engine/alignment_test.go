@@ -3,6 +3,7 @@ package engine_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"navd/internal/engine"
@@ -31,7 +32,7 @@ func TestAlignsFromAnyFirstMotion(t *testing.T) {
 		{"5 m in reverse", sim.Path{Legs: []sim.Leg{sim.Rest(5), sim.SpeedTo(-1, 2), sim.Cruise(3), sim.Rest(2)}}, 5, 15, never},
 		{"straight at 0.5 m/s", sim.Path{Legs: []sim.Leg{sim.Rest(10), sim.SpeedTo(0.5, 1)}}, 10, 15, never},
 		{"at 15 m/s", sim.Path{SpeedMPerS: 15, Legs: []sim.Leg{sim.Cruise(20)}, Loop: []sim.Leg{sim.Turn(0.8, 6), sim.Cruise(2), sim.Turn(-0.8, 6)}}, 20, 30, 50},
-		{"in a curve", sim.Path{SpeedMPerS: 12, Loop: []sim.Leg{sim.Turn(1.5, 8), sim.SpeedTo(6, 4), sim.Turn(-1, 5), sim.SpeedTo(12, 4)}}, 0, 15, 48},
+		{"in a curve", sim.Path{SpeedMPerS: 12, Loop: []sim.Leg{sim.Turn(1.5, 8), sim.SpeedTo(6, 4), sim.Turn(-1, 5), sim.SpeedTo(12, 4)}}, 0, 22, 48},
 		{"after ten minutes parked", sim.Path{Legs: []sim.Leg{sim.Rest(600), sim.SpeedTo(10, 6), sim.Turn(1.5, 8)}}, 600, 605, 620},
 	} {
 		for name, receiver := range receivers {
@@ -92,9 +93,27 @@ func TestSpinningOnTheSpotLeavesTheIMUStill(t *testing.T) {
 		within(t, "velocities refused", float64(tr.status.Aids[engine.AidVelocity].Rejected), 0, 3)
 
 		// With no rest first, the antenna's circle cannot be told from an accelerometer bias.
-		s.Path.Legs = s.Path.Legs[1:]
+		// The sigmas must say so.
+		s.Faults = []sim.Fault{sim.IMUHole(0, 7), sim.Outage(0, 7)}
 		tr = play(t, s).after(20)
-		atMost(t, "position error with no rest, in sigmas", tr.rms(func(r *row) float64 { return r.pos.X / r.PositionSigma.N }), 3)
+		atMost(t, "position error with no rest, in sigmas", tr.rms(func(r *row) float64 { return r.pos.X / r.PositionSigma.N }), 2)
+	}
+}
+
+func TestSteadyCircleShowsNoHeading(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(6) {
+		s := sim.Parked(seed)
+		s.GNSS, s.DurationS = receivers["bare RTK positions"](), 130
+		s.Path = sim.Path{SpeedMPerS: 1, HeadingRad: float64(seed), Legs: []sim.Leg{
+			sim.Turn(10*geo.Degree*100, 101), sim.Rest(2), sim.SpeedTo(1, 2), sim.Turn(-2, 5), sim.Rest(2), sim.SpeedTo(-1, 2),
+		}}
+		s.Faults = []sim.Fault{sim.IMUHole(0, 2), sim.Outage(0, 2)} // begin once the turn is steady
+		biased(&s)
+		tr := rig{Scenario: s, every: 5}.play(t)
+		within(t, "heading known at", tr.first((*row).hasYaw), 100, 120)
+		atMost(t, "worst heading, degrees", tr.where((*row).hasYaw).worst((*row).yawDeg), 20)
+		within(t, "resets", float64(tr.last().Resets), 0, 0)
 	}
 }
 
@@ -161,5 +180,40 @@ func TestNoiseOfBareFixesIsFoundFromTheData(t *testing.T) {
 			within(t, "heading error in sigmas", all.rms(func(r *row) float64 { return r.att.Z / r.AttitudeSigma.YawRad }), 0.5, 1.5)
 			atMost(t, "horizontal RMS, m", all.rms((*row).horizontal), 1.8*math.Hypot(c.white, c.wander))
 		})
+	}
+}
+
+func TestSmoothWanderShowsAtRest(t *testing.T) {
+	t.Parallel()
+	s := sim.Car(1)
+	s.GNSS = receivers["bare RTK positions"]()
+	s.Faults = []sim.Fault{{LengthS: sim.Forever, Effect: func(ev *engine.Event) bool {
+		const radPerM = 1 / geo.SemiMajorM
+		at := ev.Fix.Time.SecondsSince(s.Start)
+		ev.Fix.Position.LatRad += 1.5 * radPerM * math.Sin(at/15)
+		ev.Fix.Position.LonRad += 1.5 * radPerM * math.Cos(at/11)
+		return true
+	}}}
+	tr := rig{Scenario: s, every: 10}.play(t).after(30)
+	within(t, "north error in sigmas", tr.rms(func(r *row) float64 { return r.pos.X / r.PositionSigma.N }), 0.5, 2)
+	within(t, "resets", float64(tr.last().Resets), 0, 0)
+}
+
+func TestFixesThatTurnNoisyAreFollowed(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(6) {
+		s, random := sim.Car(seed), rand.New(rand.NewPCG(seed, 1))
+		s.GNSS = receivers["bare RTK positions"]()
+		s.GNSS.RateHz, s.DurationS = 1, 160
+		s.Faults = []sim.Fault{{StartS: 80, LengthS: sim.Forever, Effect: func(ev *engine.Event) bool {
+			if ev.Kind == engine.KindFix {
+				noise := geo.Vec3{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}
+				ev.Fix.Position, _ = geo.Locate(ev.Fix.Position.ECEF().AddScaled(1.5, noise))
+			}
+			return true
+		}}}
+		tr := rig{Scenario: s, every: 10}.play(t).after(80)
+		atMost(t, "worst position, m", tr.worst((*row).horizontal), 5)
+		within(t, "resets", float64(tr.last().Resets), 0, 0)
 	}
 }

@@ -37,6 +37,9 @@ type estimator struct {
 	phi         *ekf.Transition
 	measurement *ekf.Measurement
 	bank        align.Bank
+	change      align.Change
+	turningS    float64 // in a steady turn, with no change seen
+	blindTurn   float64 // its acceleration, once it has misled the search
 	judgedAt    clock.Time
 
 	phase        phase
@@ -118,7 +121,7 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 	if e.phase == tiltOnly || e.tooFarGone() {
 		e.startAt(fix)
 	}
-	outcome := e.fuse(AidPosition, func(n *navigator) aid.Result { return n.position.Fuse(&n.ins, e.measurement, fix) })
+	outcome := e.fuse(AidPosition, func(n *navigator) aid.Result { return n.fusePosition(e.measurement, fix, e.noise.spec) })
 	if outcome.Used() {
 		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
 		e.position = positionRecord{fix.Time, fix.Quality, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
@@ -150,6 +153,13 @@ func (e *estimator) publish(c *Correction) {
 	n.ins.Settle()
 	c.state, c.known = n.ins.State, KnownTilt
 	scatter := e.spread(e.cfg.OutputBody)
+	switch {
+	case e.phase != searching:
+	case e.blindTurn > 0:
+		scatter.widen(&n.ins, e.cfg.OutputBody.Sub(e.cfg.AntennaBody), e.blindTurn)
+	default:
+		scatter.centre(&c.state)
+	}
 	c.forecast.set(&n.ins, e.cfg.OutputBody, &scatter)
 	if e.phase == tiltOnly {
 		return

@@ -176,3 +176,15 @@ func TestNoSeamOnTheGlobe(t *testing.T) {
 		})
 	}
 }
+
+func TestFollowsAJumpOfTheBiases(t *testing.T) {
+	forEachReceiver(t, func(t *testing.T, s sim.Scenario) {
+		s.DurationS = 200
+		s.Faults = []sim.Fault{{StartS: 70, LengthS: sim.Forever, Effect: func(ev *engine.Event) bool {
+			ev.IMU.AccelMPerS2.X += 0.1
+			ev.IMU.GyroRadPerS.Z += 0.2 * geo.Degree
+			return true
+		}}}
+		settled(t, s, rig{Scenario: s, every: 5}.play(t).after(160))
+	})
+}

@@ -1,47 +1,16 @@
 package engine
 
 import (
-	"math"
-
 	"navd/internal/align"
-	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/mech"
 )
 
-// spread is how far the hypotheses lie from their leader, as mean squares.
-type spread struct {
-	position, velocity, tilt geo.Mat3 // ECEF
-	headingRad2              float64  // with each one's own variance
-}
-
-// spread returns the spread of a point on the body.
-func (e *estimator) spread(leverBody geo.Vec3) (s spread) {
-	lead := &e.leader().ins
-	if len(e.bank.Live()) == 1 {
-		s.headingRad2 = math.Pow(lead.HeadingSigma(), 2)
-		return s
-	}
-	var j ekf.Jacobian
-	point := func(ins *mech.INS) (pos, vel geo.Vec3) {
-		vel, _ = ins.VelocityOf(leverBody, 0, &j)
-		return ins.PositionOf(leverBody, &j), vel
-	}
-	leadPos, leadVel := point(lead)
-	weights, down := e.bank.Weights(), lead.Down()
-	for _, i := range e.bank.Live() {
-		ins := &e.navigators[i].ins
-		pos, vel := point(ins)
-		pos, vel = pos.Sub(leadPos), vel.Sub(leadVel)
-		turn, own := ins.BodyToECEF.Mul(lead.BodyToECEF.Inverse()).Log().Dot(down), ins.HeadingSigma()
-		s.position = s.position.AddScaled(weights[i], geo.Outer(pos, pos))
-		s.velocity = s.velocity.AddScaled(weights[i], geo.Outer(vel, vel))
-		tilt := lead.BodyToECEF.Apply(ins.BodyToECEF.Inverse().Apply(down)).Cross(down)
-		s.tilt = s.tilt.AddScaled(weights[i], geo.Outer(tilt, tilt))
-		s.headingRad2 += weights[i] * (turn*turn + own*own)
-	}
-	return s
-}
+// A steady turn of leastTurnMPerS2 or more has misled the search after blindAfterS.
+const (
+	leastTurnMPerS2 = 0.05
+	blindAfterS     = 3.0
+)
 
 // absorb leaves the leader alone, with the spread of the others in its covariance.
 func (e *estimator) absorb() {
@@ -68,7 +37,11 @@ func (e *estimator) seed() {
 		}
 	}
 	lead.ins.Swing(0, align.SeedSigmaRad, e.cfg.AntennaBody)
-	e.phase = searching
+	if e.phase != searching {
+		e.change = align.Change{}
+	}
+	e.change.Forget()
+	e.phase, e.turningS, e.blindTurn = searching, 0, 0
 }
 
 // judgeHeading weighs the hypotheses after a measurement, and ends the search if they agree.
@@ -76,7 +49,11 @@ func (e *estimator) seed() {
 func (e *estimator) judgeHeading(calm bool) {
 	e.bank.Judge(e.time().SecondsSince(e.judgedAt))
 	e.judgedAt = e.time()
-	if e.phase == searching && e.bank.Found(e.spread(geo.Vec3{}).headingRad2, calm) {
+	if e.phase != searching {
+		return
+	}
+	seen := e.blindTurn == 0 && e.change.Enough(e.leader().ins.SteadyTurn(e.cfg.AntennaBody))
+	if e.bank.Found(e.spread(geo.Vec3{}).headingRad2, calm && seen) {
 		e.absorb()
 		e.leader().holdScales(false)
 		e.phase = aligned
@@ -84,12 +61,34 @@ func (e *estimator) judgeHeading(calm bool) {
 }
 
 // reviewHeading starts the search again when the leader's heading has grown too vague.
-func (e *estimator) reviewHeading() {
+func (e *estimator) reviewHeading(seconds float64) {
 	ins := &e.leader().ins
 	switch sigma := ins.HeadingSigma(); {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
 	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > align.LostSigmaRad:
 		e.seed()
+	case e.phase == searching:
+		e.reviewTurn(seconds)
+	}
+}
+
+// reviewTurn watches for a turn that has been steady all through the search. What the
+// hypotheses seem to learn in it is false, so they start again when it ends or they fail.
+func (e *estimator) reviewTurn(seconds float64) {
+	n := e.leader()
+	turn := n.ins.SteadyTurn(e.cfg.AntennaBody)
+	changed := e.change.Enough(max(turn, e.blindTurn))
+	switch {
+	case e.blindTurn > 0 && (changed || n.position.Disputed()):
+		n.forgetBiases(&e.cfg, &e.memory)
+		n.ins.Unsettle(mech.Upset{TiltSigmaRad: align.LevelSigmaRad, VelocitySigmaMPerS: e.blindTurn * blindAfterS})
+		e.seed()
+	case changed || turn < leastTurnMPerS2:
+		e.turningS = 0
+	default:
+		if e.turningS += seconds; e.turningS > blindAfterS {
+			e.blindTurn = turn
+		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"navd/internal/aid"
 	"navd/internal/ekf"
 	"navd/internal/geo"
+	"navd/internal/gnss"
+	"navd/internal/imu"
 	"navd/internal/mech"
 )
 
@@ -27,18 +29,27 @@ type navigator struct {
 	loiter   aid.Loiter
 }
 
+// The sensors' errors, as indices of sensorBlocks.
+const (
+	accelBias = iota
+	gyroBias
+	accelScale
+	gyroScale
+	sensorErrors
+)
+
 // memory is what outlives a restart: the sensors' errors, and how well they are known.
 type memory struct {
 	accel, gyro mech.Triad
-	variance    [4]geo.Vec3 // in the order of sensorBlocks
+	variance    [sensorErrors]geo.Vec3
 	valid       bool
 }
 
 // doubtOnRestart widens remembered variances, since their correlations are forgotten.
 const doubtOnRestart = 4.0
 
-func (n *navigator) sensorBlocks() [4]ekf.Block {
-	return [4]ekf.Block{n.ins.AccelBias, n.ins.GyroBias, n.ins.AccelScale, n.ins.GyroScale}
+func (n *navigator) sensorBlocks() [sensorErrors]ekf.Block {
+	return [...]ekf.Block{accelBias: n.ins.AccelBias, gyroBias: n.ins.GyroBias, accelScale: n.ins.AccelScale, gyroScale: n.ins.GyroScale}
 }
 
 // start lays out the filter for the configuration, at a state that is exactly known.
@@ -49,15 +60,50 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 	n.ins.Init(f, phi, state, cfg.Grade.Spec())
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
-	if !known.valid {
-		return
-	}
 	for i, b := range n.sensorBlocks() {
-		for axis, variance := range known.variance[i].Array() {
-			s := b.State(axis)
-			f.Reset(s, math.Sqrt(min(doubtOnRestart*variance, f.Variance(s))))
+		n.recall(i, known, math.Sqrt(f.Variance(b.State(0))))
+	}
+}
+
+// recall sets the doubt of one of the sensorBlocks to what is remembered, up to its prior.
+func (n *navigator) recall(block int, known *memory, priorSigma float64) {
+	for axis, variance := range known.variance[block].Array() {
+		sigma := priorSigma
+		if known.valid {
+			sigma = min(sigma, math.Sqrt(doubtOnRestart*variance))
+		}
+		n.ins.Filter().Reset(n.sensorBlocks()[block].State(axis), sigma)
+	}
+}
+
+// loosenBiases makes the filter less sure of them, up to their priors. Fixes that keep
+// fitting badly mean that a bias has jumped, or was learned wrongly.
+func (n *navigator) loosenBiases(spec imu.Spec) {
+	const growth = 0.3 // of the variance, for each fix
+	f := n.ins.Filter()
+	for i, prior := range [...]float64{accelBias: spec.Accel.Bias, gyroBias: spec.Gyro.Bias} {
+		for axis := range 3 {
+			b := n.sensorBlocks()[i].State(axis)
+			f.Rescale(b, 1, max(min(growth*f.Variance(b), prior*prior-f.Variance(b)), 0))
 		}
 	}
+}
+
+// fusePosition uses a fix's position.
+func (n *navigator) fusePosition(m *ekf.Measurement, fix *gnss.Fix, spec imu.Spec) aid.Result {
+	r := n.position.Fuse(&n.ins, m, fix)
+	if r.Outcome.Used() && n.position.Strained() {
+		n.loosenBiases(spec)
+	}
+	return r
+}
+
+// forgetBiases goes back to what was known of them at the start.
+func (n *navigator) forgetBiases(cfg *Config, known *memory) {
+	spec := cfg.Grade.Spec()
+	n.ins.Accel.Bias, n.ins.Gyro.Bias = known.accel.Bias, known.gyro.Bias
+	n.recall(accelBias, known, spec.Accel.Bias)
+	n.recall(gyroBias, known, spec.Gyro.Bias)
 }
 
 func (n *navigator) remember() memory {
@@ -97,6 +143,6 @@ func (n *navigator) sound() bool {
 // absorbed the wrong Earth rate and the wrong gravity.
 func (m *memory) misplaced() {
 	const gravityErrorMPerS2 = 0.03
-	m.variance[0] = m.variance[0].Add(geo.Splat(gravityErrorMPerS2 * gravityErrorMPerS2))
-	m.variance[1] = m.variance[1].Add(geo.Splat(geo.EarthRateRadPerS * geo.EarthRateRadPerS))
+	m.variance[accelBias] = m.variance[accelBias].Add(geo.Splat(gravityErrorMPerS2 * gravityErrorMPerS2))
+	m.variance[gyroBias] = m.variance[gyroBias].Add(geo.Splat(geo.EarthRateRadPerS * geo.EarthRateRadPerS))
 }

@@ -76,6 +76,7 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 	e.start(searching, fix.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
 		PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: tilt,
 	})
+	e.change = align.Change{}
 	e.seed()
 }
 

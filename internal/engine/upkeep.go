@@ -26,8 +26,16 @@ const (
 
 // leave ends a sample.
 func (e *estimator) leave(s *sample) {
-	if span, ok := e.stillness.Add(&s.Interval); ok && e.wantsRest() && !e.underWay() {
-		e.fuseRest(span)
+	if span, ok := e.stillness.Add(&s.Interval); ok {
+		for _, i := range e.bank.Live() {
+			e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
+		}
+		if e.wantsRest() && !e.underWay() {
+			e.fuseRest(span)
+		}
+	}
+	if e.phase == searching {
+		e.change.Add(&s.Interval, e.cfg.AntennaBody, &e.noise.now)
 	}
 	if seconds := e.time().SecondsSince(e.checkedAt); seconds >= upkeepEveryS && e.running() {
 		e.checkedAt = e.time()
@@ -86,6 +94,6 @@ func (e *estimator) upkeep(seconds float64) {
 		})
 	}
 	if e.running() {
-		e.reviewHeading()
+		e.reviewHeading(seconds)
 	}
 }

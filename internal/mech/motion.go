@@ -1,6 +1,8 @@
 package mech
 
 import (
+	"math"
+
 	"navd/internal/ekf"
 	"navd/internal/geo"
 )
@@ -117,4 +119,16 @@ func (m *motion) rotate(q geo.Quat) {
 // HorizontalVariance returns the mean variance of the two axes square to down.
 func HorizontalVariance(covariance geo.Mat3, down geo.Vec3) float64 {
 	return max(0, covariance.Diagonal().Dot(geo.Splat(1))-down.Dot(covariance.Apply(down))) / 2
+}
+
+// SteadyTurn returns the centripetal acceleration of a point on the body, in m/s², or zero
+// unless the body is plainly turning.
+func (n *INS) SteadyTurn(leverBody geo.Vec3) float64 {
+	m, down := &n.motion, n.Down()
+	rate := n.BodyToECEF.Apply(m.rateSmooth)
+	_, vel := n.Point(leverBody, m.rateSmooth.Add(n.Gyro.Bias))
+	if m.rateShare == (geo.Vec3{}) {
+		return 0
+	}
+	return math.Abs(rate.Dot(down)) * vel.Cross(down).Norm()
 }

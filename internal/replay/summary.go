@@ -40,9 +40,14 @@ func (s *Summary) add(row *engine.Solution) {
 func (s *Summary) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%d rows over %.1f s\n", s.Rows, s.Last.SecondsSince(s.First))
-	if s.HeadingKnown {
+	switch fixes := &s.Status.Aids[engine.AidPosition]; {
+	case s.HeadingKnown:
 		fmt.Fprintf(&b, "heading known after %.1f s\n", s.HeadingAt.SecondsSince(s.First))
-	} else {
+	case fixes.Late > fixes.Accepted:
+		fmt.Fprintln(&b, "most fixes arrived too late: raise filter.max_delay, or check the arrival column")
+	case s.Waiting == engine.WaitingIMU:
+		fmt.Fprintln(&b, "no attitude without IMU samples")
+	default:
 		fmt.Fprintln(&b, s.Waiting.Advice())
 	}
 	if s.Withheld > 0 {
