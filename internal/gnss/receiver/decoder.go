@@ -25,7 +25,11 @@ type Stats struct {
 
 // Decoder follows one receiver's stream. The zero value is ready. It does not allocate.
 type Decoder struct {
+	// Tap, if set, sees each frame before it is decoded. The frame holds until it returns.
+	Tap func(*scan.Frame)
+
 	scanner  scan.Scanner
+	frame    scan.Frame // kept here, since a pointer given to Tap would move it to the heap
 	calendar calendar
 	ubx      ubxEpochs
 
@@ -36,6 +40,9 @@ type Decoder struct {
 // each epoch as soon as nothing more is expected for it.
 func (d *Decoder) Push(data []byte, read clock.Mono, yield func(Epoch)) {
 	d.scanner.Push(data, read, func(frame scan.Frame) {
+		if d.frame = frame; d.Tap != nil {
+			d.Tap(&d.frame)
+		}
 		if frame.Protocol == scan.UBX && !d.takeUBX(&frame, yield) {
 			d.malformed++
 		}
