@@ -20,14 +20,25 @@ const (
 	maxBaud      = 4e6
 	minSigma     = 1e-6 // zero would make the covariance singular
 	maxPosSigmaM = 1e6
+
+	minIMURateHz, maxIMURateHz = 10, 2000
+	minFixRateHz, maxFixRateHz = 0.1, 50
+	maxAccelRangeG             = 200
+	maxGyroRangeDegPerS        = 10e3
 )
 
 // allSystems is GPS, Galileo, BeiDou and QZSS, by their RINEX letters.
 const allSystems = "GECJ"
 
-var drivers = []string{
-	DriverStream, DriverNone, "iio", "ublox",
-	"icm42688", "icm20948", "mpu6050", "mpu6500", "mpu9250", "bmi088", "ism330dhcx", "lsm6dso", "adis16470",
+// standardGravityMPerS2 is the g in which data sheets give an accelerometer's range.
+const standardGravityMPerS2 = 9.80665
+
+// Drivers returns the values of imu.driver.
+func Drivers() []string {
+	return []string{
+		DriverStream, DriverNone, DriverUblox, DriverIIO, DriverAuto,
+		"icm42688", "icm20948", "mpu6050", "mpu6500", "mpu9250", "bmi088", "ism330dhcx", "lsm6dso", "adis16470",
+	}
 }
 
 // keys maps each dotted key to the function that checks and stores its value.
@@ -37,12 +48,25 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 	return keys{
 		"vehicle": func(v value) { s.Vehicle = engine.Vehicle(v.choice(engine.VehicleNames()...)) },
 
-		"imu.driver": func(v value) { s.IMU.Driver = drivers[v.choice(drivers...)] },
+		"imu.driver": func(v value) { s.IMU.Driver = Drivers()[v.choice(Drivers()...)] },
 		"imu.grade":  func(v value) { s.IMU.Grade = imu.Grade(v.choice(imu.GradeNames()...)) },
 		"imu.axes":   func(v value) { s.IMU.Axes = v.axes() },
 
+		"imu.bus":          func(v value) { s.IMU.Bus = v.bus() },
+		"imu.gyro_bus":     func(v value) { s.IMU.GyroBus = v.bus() },
+		"imu.address":      func(v value) { s.IMU.Address = v.i2cAddress() },
+		"imu.gyro_address": func(v value) { s.IMU.GyroAddress = v.i2cAddress() },
+		"imu.device":       func(v value) { s.IMU.Device = v.text() },
+		"imu.rate":         func(v value) { s.IMU.RateHz = v.number(minIMURateHz, maxIMURateHz, "Hz") },
+		"imu.accel_range":  func(v value) { s.IMU.AccelRangeMPerS2 = v.number(1, maxAccelRangeG, "g") * standardGravityMPerS2 },
+		"imu.gyro_range":   func(v value) { s.IMU.GyroRangeRadPerS = v.number(1, maxGyroRangeDegPerS, "°/s") * geo.Degree },
+		"imu.data_ready":   func(v value) { s.IMU.DataReady = v.gpioLine() },
+		"imu.accept_id":    func(v value) { s.IMU.AcceptID = uint8(v.hex(0x01, 0xFE, "an identity")) },
+
 		"gnss.device":    func(v value) { s.GNSS.Device = v.text() },
-		"gnss.baud":      func(v value) { s.GNSS.Baud = v.integer(minBaud, maxBaud, "bit/s") },
+		"gnss.baud":      func(v value) { s.GNSS.Baud = v.baud() },
+		"gnss.rate":      func(v value) { s.GNSS.RateHz = v.number(minFixRateHz, maxFixRateHz, "Hz") },
+		"gnss.pps":       func(v value) { s.GNSS.PPS = v.pulseLine() },
 		"gnss.configure": func(v value) { s.GNSS.Configure = v.boolean() },
 		"gnss.lever_arm": func(v value) { s.GNSS.LeverBody = v.offset() },
 		"gnss.coupling":  func(v value) { s.GNSS.Tight = v.choice("loose", "tight") == 1 },

@@ -29,23 +29,53 @@ type Settings struct {
 	Web     struct{ Listen string } // host:port
 }
 
-// The values of imu.driver that name no hardware.
+// The values of imu.driver that name no chip.
 const (
 	DriverStream = "stream" // rows from input.listen
 	DriverNone   = "none"
+	DriverUblox  = "ublox" // the receiver's own IMU
+	DriverIIO    = "iio"   // a device that the kernel drives
+	DriverAuto   = "auto"  // whichever chip answers on imu.bus
 )
 
-// IMU is the table [imu].
+// IMU is the table [imu]. From Bus on, a zero field was not given.
 type IMU struct {
 	Driver string
 	Grade  imu.Grade
 	Axes   imu.Axes
+
+	Bus, GyroBus         Bus // a BMI088's gyro is a chip of its own
+	Address, GyroAddress uint16
+	Device               string // an IIO device's name or folder
+	RateHz               float64
+	AccelRangeMPerS2     float64
+	GyroRangeRadPerS     float64
+	DataReady            Line
+	AcceptID             uint8
+}
+
+// Opts returns what the settings ask of a driver.
+func (i IMU) Opts() imu.Opts {
+	return imu.Opts{
+		RateHz:           i.RateHz,
+		AccelRangeMPerS2: i.AccelRangeMPerS2,
+		GyroRangeRadPerS: i.GyroRangeRadPerS,
+		DataReady:        i.DataReady.IsGPIO,
+		AcceptID:         i.AcceptID,
+	}
+}
+
+// OnHost reports whether the IMU is a device that the host itself samples.
+func (i IMU) OnHost() bool {
+	return i.Driver != DriverStream && i.Driver != DriverNone && i.Driver != DriverUblox
 }
 
 // GNSS is the table [gnss].
 type GNSS struct {
-	Device    string // empty: no receiver
-	Baud      int
+	Device    string  // empty: no receiver
+	Baud      int     // zero: find it
+	RateHz    float64 // zero: not given
+	PPS       Line
 	Configure bool
 	LeverBody geo.Vec3 // IMU to antenna, m
 	Tight     bool     // coupling = "tight"
@@ -82,7 +112,7 @@ func (e Endpoint) String() string { return e.Network + "://" + e.Address }
 func Default() Settings {
 	s := Settings{
 		IMU:  IMU{Driver: DriverStream},
-		GNSS: GNSS{Baud: 38400, Configure: true, Systems: allSystems}, // as an F9 or M9 leaves the factory
+		GNSS: GNSS{Configure: true, Systems: allSystems},
 		Output: Output{
 			MaxSigmaM: 25,
 			Streams:   []Stream{{URL: Endpoint{"udp", "127.0.0.1:5601"}, Format: FormatJSON}},
