@@ -23,6 +23,7 @@ type reporter struct {
 	now    clock.Mono
 	topics map[subject]*topic
 	heard  []activity // of each source
+	notes  []noteLog  // likewise
 }
 
 // subject names a topic: what it is about, and which source, sink or cause.
@@ -59,6 +60,7 @@ func newReporter(log *slog.Logger, s Status, now clock.Mono) *reporter {
 	for _, source := range s.Sources {
 		sources = append(sources, source.Name)
 		r.heard = append(r.heard, activity{at: now})
+		r.notes = append(r.notes, noteLog{told: map[string]*topic{}})
 	}
 	for _, sink := range s.Sinks {
 		sinks = append(sinks, sink.Name)
@@ -104,6 +106,12 @@ func (r *reporter) lookAtSource(i int, s *SourceStatus) {
 	if r.grew("bad", i, s.Bad) {
 		r.log.Warn("bad "+s.Unit+" skipped", "source", s.Name, "total", s.Bad, "last", s.LastBad)
 	}
+	for _, c := range s.Counts {
+		if r.grew("count "+c.Name, i, c.Total) {
+			r.log.Warn(c.Name, "source", s.Name, "total", c.Total, "advice", c.Advice)
+		}
+	}
+	r.notes[i].tell(r.log, s, r.now)
 
 	heard := &r.heard[i]
 	switch {

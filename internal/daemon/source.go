@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -72,6 +73,9 @@ type SourceStatus struct {
 	Faults    uint64 // times that it went down
 	LastFault error
 	Down      bool
+	Facts     []Fact
+	Counts    []Count
+	Notes     []Note // the most recent, oldest first
 }
 
 // Feed is a source's way into the daemon. No method waits for another stage.
@@ -119,7 +123,9 @@ func (f *Feed) Up() {
 func (f *Feed) snapshot() SourceStatus {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.status
+	s := f.status
+	s.Facts, s.Counts, s.Notes = slices.Clone(s.Facts), slices.Clone(s.Counts), slices.Clone(s.Notes)
+	return s
 }
 
 // sleep waits for d, and reports whether ctx has lasted that long.
