@@ -43,6 +43,10 @@ const (
 	BasisReceiver              // the event's time, which a receiver vouches is GPS time
 	BasisMono                  // Input.Made, as the sender read it from the host's clock
 	BasisArrival               // Input.Made, reckoned back from the arrival
+
+	// These carry no event, and only set the clock.
+	BasisPulse     // Input.Made is the edge of a receiver's pulse
+	BasisPulseTime // the event's time is that of the next pulse
 )
 
 func (b Basis) onHostClock() bool { return b == BasisMono || b == BasisArrival }
@@ -54,6 +58,8 @@ type Input struct {
 	Basis   Basis
 	Arrival clock.Mono
 	Made    clock.Mono // when the reading was made, or else Arrival
+
+	Following int // IMU rows that came after this one in its datagram
 }
 
 // time points to the time of the event.

@@ -60,6 +60,9 @@ func (s *stamper) streamOf(in *Input) *stream {
 
 // take stamps in, and emits it now, with the next input of its stream, or never.
 func (s *stamper) take(in *Input) {
+	if in.Basis == BasisPulse || in.Basis == BasisPulseTime {
+		return
+	}
 	st := s.streamOf(in)
 	if in.Basis.onHostClock() && !s.stampFromHost(in, st) || in.Basis == BasisSender && !s.checkScale(in) {
 		return
