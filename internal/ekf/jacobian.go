@@ -3,7 +3,7 @@ package ekf
 import "navd/internal/geo"
 
 // maxTerms is how many blocks one Jacobian can depend on.
-const maxTerms = 8
+const maxTerms = 10
 
 // term is the derivative by one block: m, which if scalar is a multiple of the identity.
 type term struct {

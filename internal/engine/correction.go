@@ -35,6 +35,10 @@ type forecast struct {
 	position [5]geo.Vec3 // variances
 	velocity [3]geo.Vec3
 	attitude [3]geo.Mat3
+
+	// An error in the offset of the stamps is one of attitude too, at the rate of the moment.
+	late             float64
+	lateWithAttitude geo.Vec3
 }
 
 // set computes the polynomials for a point on the body, with the spread of the
@@ -54,6 +58,7 @@ func (c *forecast) set(ins *mech.INS, leverBody geo.Vec3, extra *spread) {
 
 	bodyToECEF := ins.BodyToECEF.Mat()
 	byBias := f.Between(ins.Attitude, ins.GyroBias).MulT(bodyToECEF)
+	c.late, c.lateWithAttitude = f.Variance(ins.Late), ecefToNED.Apply(f.Between(ins.Late, ins.Attitude)[0])
 	c.attitude = [3]geo.Mat3{
 		ecefToNED.Transform(f.Between(ins.Attitude, ins.Attitude).Add(extra.tilt)),
 		ecefToNED.Transform(gyroNoise.AddScaled(-1, byBias.Add(byBias.T()))),
@@ -70,13 +75,17 @@ func deviations(coefficients []geo.Vec3, seconds float64) geo.NED {
 	return geo.NED{N: root(v.X), E: root(v.Y), D: root(v.Z)}
 }
 
-// attitudeSigma returns the deviations of the Euler angles at an attitude.
-func (c *forecast) attitudeSigma(bodyToNED *geo.Mat3, seconds float64) geo.Euler {
+// attitudeSigma returns the deviations of the Euler angles at an attitude and rate.
+func (c *forecast) attitudeSigma(bodyToNED *geo.Mat3, rateBody geo.Vec3, seconds float64) geo.Euler {
 	const leastCos2 = 1e-6 // pointing straight up, roll and yaw mean nothing
 	north, east, sinPitch := bodyToNED[0].X, bodyToNED[1].X, -bodyToNED[2].X
 	cos2 := max(north*north+east*east, leastCos2)
 	covariance := c.attitude[0].AddScaled(seconds, c.attitude[1].AddScaled(seconds, c.attitude[2]))
-	along := func(axis geo.Vec3) float64 { return min(root(axis.Dot(covariance.Apply(axis))), math.Pi) }
+	rateNED := bodyToNED.Apply(rateBody)
+	along := func(axis geo.Vec3) float64 {
+		rate := axis.Dot(rateNED)
+		return min(root(axis.Dot(covariance.Apply(axis))+rate*(2*axis.Dot(c.lateWithAttitude)+rate*c.late)), math.Pi)
+	}
 
 	roll := geo.Vec3{X: north / cos2, Y: east / cos2}
 	return geo.Euler{

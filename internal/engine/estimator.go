@@ -26,6 +26,10 @@ const (
 	coastIntervals = 3
 )
 
+// reachBackS is how far before the filter a measurement can still be predicted, as when the
+// offset of the stamps has just been revised.
+const reachBackS = 0.25
+
 // estimator runs the navigators through the phases of alignment. It lives at the
 // filter's horizon, and is handed samples and measurements in order of time.
 type estimator struct {
@@ -70,8 +74,19 @@ func (e *estimator) running() bool      { return e.phase != stopped }
 func (e *estimator) leader() *navigator { return &e.navigators[e.bank.Leader()] }
 func (e *estimator) time() clock.Time   { return e.leader().ins.Time }
 
+// stampOf returns the IMU's stamp for a GPS time.
+func (e *estimator) stampOf(t clock.Time) clock.Time {
+	return t.Add(clock.Seconds(e.leader().ins.LateS))
+}
+
+// instant returns the GPS time at which the estimator stands.
+func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.leader().ins.LateS)) }
+
 // forgetTime drops what was noted on another timeline.
-func (e *estimator) forgetTime() { e.fixes, e.position = cadence{}, positionRecord{} }
+func (e *estimator) forgetTime() {
+	e.fixes, e.position = cadence{}, positionRecord{}
+	e.memory.lateS, e.memory.lateVariance = 0, 0
+}
 
 // enter begins a sample, which advance then integrates in one part or several.
 func (e *estimator) enter(s *sample) { e.noise.add(s) }
@@ -82,13 +97,13 @@ func (e *estimator) advance(s *sample, to clock.Time) {
 	}
 }
 
-// fuse gives one measurement to every navigator, and returns the leader's outcome.
-func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome {
+// fuse gives a measurement of GPS time t to every navigator, and returns the leader's outcome.
+func (e *estimator) fuse(id AidID, t clock.Time, use func(*navigator) aid.Result) aid.Outcome {
 	var led aid.Result
 	survivors := 0
 	for _, i := range e.bank.Live() {
 		n := &e.navigators[i]
-		n.ins.Settle()
+		n.ins.Aim(t)
 		r := use(n)
 		if r.Outcome == aid.Repaired && !e.worthRepair() {
 			r.Outcome = aid.Lost
@@ -102,7 +117,7 @@ func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome 
 			survivors++
 		}
 	}
-	e.status.Aids[id].Record(led, e.time())
+	e.status.Aids[id].Record(led, t)
 	if led.Outcome.Stepped() {
 		e.resets++
 	}
@@ -114,14 +129,17 @@ func (e *estimator) fuse(id AidID, use func(*navigator) aid.Result) aid.Outcome 
 
 // fuseFix uses a fix that is valid at the estimator's time, or counts it as late.
 func (e *estimator) fuseFix(fix *gnss.Fix) {
-	if fix.Time < e.time() || !e.fixes.add(fix.Time) {
+	if e.instant().SecondsSince(fix.Time) > reachBackS || !e.fixes.add(fix.Time) {
 		e.status.Aids[AidPosition].Late++
 		return
 	}
 	if e.phase == tiltOnly || e.tooFarGone() {
 		e.startAt(fix)
 	}
-	outcome := e.fuse(AidPosition, func(n *navigator) aid.Result { return n.fusePosition(e.measurement, fix, e.noise.spec) })
+	outcome := e.fuse(AidPosition, fix.Time, func(n *navigator) aid.Result {
+		n.doubtClock(&e.memory)
+		return n.fusePosition(e.measurement, fix, e.noise.spec)
+	})
 	if outcome.Used() {
 		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
 		e.position = positionRecord{fix.Time, fix.Quality, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
@@ -135,7 +153,7 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 		e.verticalAt = fix.Time
 	}
 	if e.running() {
-		e.fuse(AidVelocity, func(n *navigator) aid.Result { return n.velocity.Fuse(&n.ins, e.measurement, fix) })
+		e.fuse(AidVelocity, fix.Time, func(n *navigator) aid.Result { return n.velocity.Fuse(&n.ins, e.measurement, fix) })
 	}
 	if e.running() {
 		e.judgeHeading(outcome == aid.Accepted)
@@ -178,5 +196,6 @@ func (e *estimator) describe(s *Status) {
 	s.AccelShare, s.GyroShare = e.noise.audit.Shares()
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
+		s.IMULateS, s.IMULateSigmaS = n.ins.LateS, root(n.ins.Filter().Variance(n.ins.Late))
 	}
 }

@@ -111,7 +111,7 @@ func (f *Filter) level(s *sample) bool {
 	}
 	f.estimator.startLevel(f.samples.At(0).Start, f.leveller.BodyToNED(), align.LevelSigmaRad)
 	f.leveller = align.Leveller{}
-	for f.queue.due(f.estimator.time()-1) != nil {
+	for f.queue.Len() > 0 && f.queue.At(0).time() < f.estimator.instant() {
 		f.queue.Pop()
 	}
 	return true
@@ -122,7 +122,7 @@ func (f *Filter) addFix(ev *Event) {
 	case fix.Check() != nil:
 		f.status.BadFixes++
 	case fix.Quality == gnss.None:
-	case f.feed.begun && f.feed.newest().Sub(fix.Time) > f.maxDelay:
+	case f.feed.begun && f.feed.newest().Sub(max(fix.Time, f.estimator.stampOf(fix.Time))) > f.maxDelay:
 		f.status.Aids[AidPosition].Late++
 	default:
 		f.queue.insert(ev)
@@ -132,9 +132,13 @@ func (f *Filter) addFix(ev *Event) {
 // work fuses what is due, keeps up with the horizon, and reports whether it did either.
 func (f *Filter) work() bool {
 	e, moved := &f.estimator, false
-	for ; e.running() && f.queue.due(f.feed.newest()) != nil; f.queue.Pop() {
+	for ; e.running() && f.queue.Len() > 0; f.queue.Pop() {
 		ev := f.queue.At(0)
-		if f.advance(ev.time()); e.running() {
+		stamp := e.stampOf(ev.time())
+		if stamp > f.feed.newest() {
+			break
+		}
+		if f.advance(stamp); e.running() {
 			e.fuseFix(&ev.Fix)
 		}
 		moved = true

@@ -15,6 +15,9 @@ const (
 	// still be carried up to the present.
 	filterSlack = 2 * time.Second
 
+	// steadyS is the time over which readings are averaged, so that vibration is not extrapolated.
+	steadyS = 0.04
+
 	// wildFix is the lead over a running IMU at which a fix's time is not believed.
 	wildFix = 10 * time.Second
 )
@@ -30,6 +33,9 @@ type Loop struct {
 	basis   Correction // the newest that was taken up
 	state   mech.State
 	running bool
+	pending int           // intervals of the history that the state has yet to pass
+	reached mech.Interval // the last that it has
+	steady  mech.Interval // the recent mean readings, to extrapolate by
 
 	imuHeard bool          // since the last fix
 	imuLag   time.Duration // how far the IMU's samples have been seen to trail the fixes
@@ -78,31 +84,48 @@ func (l *Loop) addSample(ev *Event) bool {
 	case begins:
 		l.history.Clear()
 		l.running, l.unbroken = false, l.feed.newest()
+		l.steady, l.reached = l.feed.last.Interval, l.feed.last.Interval
 	case follows:
-		*l.history.Push() = l.feed.last.Interval
-		l.unbroken = l.history.At(0).Start
-		if l.running {
-			l.state.Advance(&l.feed.last.Interval, l.feed.newest())
-		}
+		iv := l.history.Push()
+		*iv = l.feed.last.Interval
+		l.unbroken, l.pending = l.history.At(0).Start, min(l.pending+1, l.history.Len())
+		gain := min(iv.End.SecondsSince(iv.Start)/steadyS, 1)
+		l.steady.Accel = l.steady.Accel.AddScaled(gain, iv.Accel.Sub(l.steady.Accel))
+		l.steady.Gyro = l.steady.Gyro.AddScaled(gain, iv.Gyro.Sub(l.steady.Gyro))
 	}
 	l.imuHeard = true
 	return true
 }
 
-// takeUp replaces the state by a correction, integrated up to the newest sample.
+// takeUp replaces the state by a correction's.
 func (l *Loop) takeUp(c *Correction) {
 	if c.timeline != l.timeline || !l.feed.begun || c.state.Time < l.unbroken || c.state.Time > l.feed.newest() {
 		return
 	}
 	l.basis, l.state, l.running = *c, c.state, c.known != 0
-	from := l.history.Len()
-	for from > 0 && l.history.At(from-1).End > c.state.Time {
-		from--
+	for l.pending = 0; l.pending < l.history.Len(); l.pending++ {
+		if l.reached = *l.history.At(l.history.Len() - 1 - l.pending); l.reached.End <= c.state.Time {
+			break
+		}
 	}
-	for i := from; l.running && i < l.history.Len(); i++ {
-		iv := l.history.At(i)
-		l.state.Advance(iv, iv.End)
+}
+
+// stateAt returns the state at GPS time t. Where the IMU's stamps are early it has the
+// samples to integrate up to that time; where they are late it must extrapolate.
+func (l *Loop) stateAt(t clock.Time) mech.State {
+	stamp := t.Add(clock.Seconds(l.state.LateS))
+	for ; l.pending > 0 && l.state.Time < stamp; l.pending-- {
+		l.reached = *l.history.At(l.history.Len() - l.pending)
+		l.state.Advance(&l.reached, l.reached.End)
 	}
+	state, readings := l.state, &l.steady
+	if stamp >= l.reached.Start && stamp <= l.reached.End {
+		readings = &l.reached
+	}
+	if stamp != state.Time {
+		state.Extrapolate(stamp.SecondsSince(state.Time), readings.Accel, readings.Gyro)
+	}
+	return state
 }
 
 // open starts a row at time t, unless that time has been passed.
@@ -122,22 +145,26 @@ func (l *Loop) inertialRow() *Solution {
 	row := &l.row
 	row.Waiting = WaitingLevel
 	if l.basis.position.any {
-		row.Known, row.AgeS = KnownAge, row.Time.SecondsSince(l.basis.position.time)
+		row.Known, row.AgeS = KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
 	}
-	if !l.running || !l.state.PosECEF.Add(l.state.VelECEF).Finite() {
+	if !l.running {
+		return row
+	}
+	state := l.stateAt(row.Time)
+	pos, vel := state.Point(l.outputBody, l.reached.Gyro)
+	if !pos.Add(vel).Finite() {
 		return row
 	}
 
-	pos, vel := l.state.Point(l.outputBody, l.feed.last.Gyro)
 	var ecefToNED geo.Mat3
 	row.Position, ecefToNED = geo.Locate(pos)
-	bodyToNED := ecefToNED.Mul(l.state.BodyToECEF.Mat())
+	bodyToNED := ecefToNED.Mul(state.BodyToECEF.Mat())
 	row.Velocity, row.Attitude = geo.AsNED(ecefToNED.Apply(vel)), geo.EulerOf(bodyToNED)
 
-	ahead, forecast := row.Time.SecondsSince(l.basis.state.Time), &l.basis.forecast
+	ahead, forecast := max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0), &l.basis.forecast
 	row.PositionSigma = deviations(forecast.position[:], ahead)
 	row.VelocitySigma = deviations(forecast.velocity[:], ahead)
-	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, ahead)
+	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, state.Gyro.Correct(l.reached.Gyro), ahead)
 	row.Known |= l.basis.known
 	l.classify(row)
 	return row

@@ -43,6 +43,8 @@ type memory struct {
 	accel, gyro mech.Triad
 	variance    [sensorErrors]geo.Vec3
 	valid       bool
+
+	lateS, lateVariance float64 // zero variance: not yet estimated
 }
 
 // doubtOnRestart widens remembered variances, since their correlations are forgotten.
@@ -56,7 +58,7 @@ func (n *navigator) sensorBlocks() [sensorErrors]ekf.Block {
 func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state mech.State, known *memory) {
 	f.Clear()
 	*n = navigator{}
-	state.Accel, state.Gyro = known.accel, known.gyro
+	state.Accel, state.Gyro, state.LateS = known.accel, known.gyro, known.lateS
 	n.ins.Init(f, phi, state, cfg.Grade.Spec())
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
@@ -91,11 +93,33 @@ func (n *navigator) loosenBiases(spec imu.Spec) {
 
 // fusePosition uses a fix's position.
 func (n *navigator) fusePosition(m *ekf.Measurement, fix *gnss.Fix, spec imu.Spec) aid.Result {
+	n.ins.Filter().Hold(n.ins.Late, n.ins.HeadingSigma() > clockHeadingRad)
 	r := n.position.Fuse(&n.ins, m, fix)
 	if r.Outcome.Used() && n.position.Strained() {
 		n.loosenBiases(spec)
 	}
 	return r
+}
+
+// lateSigmaS is the doubt of the IMU's stamps against the fixes' time. Without PPS they are
+// off by the receiver's delay, some tens of milliseconds to a fifth of a second.
+const lateSigmaS = 0.07
+
+// clockHeadingRad is the doubt of heading above which the offset is not learned, since it
+// would soak up the linearization errors.
+const clockHeadingRad = 4 * geo.Degree
+
+// doubtClock begins to estimate the offset of the IMU's stamps, which means nothing until
+// there are fixes.
+func (n *navigator) doubtClock(known *memory) {
+	if n.ins.Filter().Variance(n.ins.Late) > 0 {
+		return
+	}
+	sigma := lateSigmaS
+	if known.lateVariance > 0 {
+		sigma = min(sigma, math.Sqrt(doubtOnRestart*known.lateVariance))
+	}
+	n.ins.Unsettle(mech.Upset{LateSigmaS: sigma})
 }
 
 // forgetBiases goes back to what was known of them at the start.
@@ -107,7 +131,7 @@ func (n *navigator) forgetBiases(cfg *Config, known *memory) {
 }
 
 func (n *navigator) remember() memory {
-	m := memory{accel: n.ins.Accel, gyro: n.ins.Gyro, valid: true}
+	m := memory{accel: n.ins.Accel, gyro: n.ins.Gyro, valid: true, lateS: n.ins.LateS, lateVariance: n.ins.Filter().Variance(n.ins.Late)}
 	for i, b := range n.sensorBlocks() {
 		m.variance[i] = n.ins.Filter().Between(b, b).Diagonal()
 	}

@@ -28,11 +28,3 @@ func (q queue) insert(ev *Event) {
 	}
 	*q.At(i) = *ev
 }
-
-// due returns the oldest measurement if it is valid at or before t.
-func (q queue) due(t clock.Time) *Event {
-	if q.Len() == 0 || q.At(0).time() > t {
-		return nil
-	}
-	return q.At(0)
-}

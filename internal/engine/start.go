@@ -73,7 +73,7 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 	n := e.leader()
 	bodyToNED, tilt := n.bodyToNED(), max(n.ins.TiltSigma(), carriedTiltRad)
 	e.retire(true)
-	e.start(searching, fix.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
+	e.start(searching, n.ins.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
 		PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: tilt,
 	})
 	e.change = align.Change{}
@@ -108,8 +108,10 @@ func (e *estimator) retire(trusted bool) {
 		e.memory = memory{}
 		return
 	}
+	was := e.memory
 	e.memory = n.remember()
 	if e.phase == tiltOnly {
+		e.memory.lateVariance = was.lateVariance
 		e.memory.misplaced()
 	}
 }

@@ -34,8 +34,9 @@ type Status struct {
 	BadSamples, BadFixes uint64 // out of range, or samples out of order
 	Holes                uint64 // silences of the IMU that were too long to bridge
 
-	Accel, Gyro           mech.Triad // estimated errors, in body axes
-	AccelNoise, GyroNoise geo.Vec3   // densities in use, m/s²/√Hz and rad/s/√Hz
-	AccelShare, GyroShare float64    // of the vibration, in variance, that acts as noise
-	VelocityLagS          float64    // of the fixes' velocity behind their time
+	Accel, Gyro             mech.Triad // estimated errors, in body axes
+	AccelNoise, GyroNoise   geo.Vec3   // densities in use, m/s²/√Hz and rad/s/√Hz
+	AccelShare, GyroShare   float64    // of the vibration, in variance, that acts as noise
+	IMULateS, IMULateSigmaS float64    // how late the IMU's stamps are against the fixes' time
+	VelocityLagS            float64    // of the fixes' velocity behind their time
 }

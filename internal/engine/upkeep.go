@@ -68,7 +68,7 @@ func (e *estimator) underWay() bool {
 func (e *estimator) fuseRest(span align.Span) {
 	white := e.noise.now.Gyro.Scale(1 / span.Seconds)
 	variance := span.Variance.Add(white).Scale(0.5).Add(geo.Splat(swayRadPerS * swayRadPerS))
-	e.fuse(AidRest, func(n *navigator) aid.Result {
+	e.fuse(AidRest, e.instant(), func(n *navigator) aid.Result {
 		return n.rest.Fuse(&n.ins, e.measurement, e.time(), span.Gyro, variance)
 	})
 }
@@ -89,7 +89,7 @@ func (e *estimator) upkeep(seconds float64) {
 	}
 	flat := e.position.any && e.position.time.SecondsSince(e.verticalAt) > flatAfterS
 	if e.phase == tiltOnly || flat {
-		e.fuse(AidLoiter, func(n *navigator) aid.Result {
+		e.fuse(AidLoiter, e.instant(), func(n *navigator) aid.Result {
 			return n.loiter.Fuse(&n.ins, e.measurement, e.time(), seconds, e.phase != tiltOnly)
 		})
 	}

@@ -5,13 +5,19 @@ import (
 	"navd/internal/geo"
 )
 
+// lateWalkSPerRootS lets the offset follow a clock mapping that is a millisecond off in a minute.
+const lateWalkSPerRootS = 1e-4
+
 // propagate carries the covariance over a step that ends at the present state.
-func (n *INS) propagate(step Step) {
+func (n *INS) propagate(step Step, gravity geo.Vec3) {
 	dt := step.Seconds
 	bodyToECEF := n.BodyToECEF.Mul(geo.Exp(n.open.TurnBody.Scale(-0.5))).Mat() // midway
-	n.transition(step, bodyToECEF)
+	n.transition(step, bodyToECEF, gravity)
 	n.filter.Apply(n.phi)
 	n.filter.Age(dt)
+	if n.filter.Variance(n.Late) > 0 {
+		n.doubtLateness(lateWalkSPerRootS * lateWalkSPerRootS * dt)
+	}
 
 	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF).AddScaled(dt, n.motion.velocityNoise)
 	n.filter.AddNoise(n.Velocity, n.Velocity, velVar)
@@ -22,13 +28,13 @@ func (n *INS) propagate(step Step) {
 
 // transition sets Φ for a step, to second order in the terms that gravity makes large:
 //
-//	δṗ = δv
+//	δṗ = δv + a·δτ
 //	δv̇ = Γ·δp − 2Ω·δv − [(R·f)×]·ρ − R·δbₐ − R·diag(f)·δsₐ
 //	ρ̇  = −Ω·ρ − R·δb_g − R·diag(ω)·δs_g
 //
 // This is Roysdon & Farrell's eq. 23 with the full gravity gradient Γ, and with −R in
 // both bias blocks: with the printed signs the filter diverges.
-func (n *INS) transition(step Step, bodyToECEF geo.Mat3) {
+func (n *INS) transition(step Step, bodyToECEF geo.Mat3, gravity geo.Vec3) {
 	dt, one := step.Seconds, geo.Identity()
 	earthTurn := geo.Skew(geo.EarthRateECEF().Scale(dt))
 	byAttitude := geo.Skew(step.ForceECEF.Scale(-1))
@@ -41,6 +47,7 @@ func (n *INS) transition(step Step, bodyToECEF geo.Mat3) {
 	pos.AddScalar(n.Velocity, dt)
 	pos.Add(n.Attitude, byAttitude.Scale(dt/2))
 	pos.Add(n.AccelBias, byAccelBias.Scale(dt/2))
+	pos.AddColumn(n.Late, step.ForceECEF.AddScaled(dt, gravity))
 
 	vel := n.phi.Set(n.Velocity)
 	vel.Add(n.Position, geo.GravityGradient(n.PosECEF).Scale(dt))

@@ -10,7 +10,7 @@ import (
 	"navd/internal/mech"
 )
 
-const capacity = 24
+const capacity = 28
 
 // The blocks, in the order of blocksOf.
 const (

@@ -16,10 +16,15 @@ const propagationStepS = 0.018
 // Blocks are the error states of the INS. The first five are the fifteen states of
 // Roysdon & Farrell. Position, velocity and attitude are in ECEF axes, with
 // true rotation = Exp(attitude error)·estimate.
+//
+// The position error is that at a given GPS time, so it includes velocity × the error of
+// Late. The lateness then shows only through acceleration that the IMU has measured, and
+// not through corrections of the velocity, which say nothing about it.
 type Blocks struct {
 	Position, Velocity, Attitude ekf.Block
 	AccelBias, GyroBias          ekf.Block
 	AccelScale, GyroScale        ekf.Block
+	Late                         ekf.Block
 }
 
 // Noise is the density of each sensor's white noise, squared, in body axes.
@@ -47,6 +52,7 @@ type INS struct {
 	motion  motion
 	trail   trail
 	drift   Drift
+	aheadS  float64 // from the state to the instant that measurements are predicted for
 }
 
 // Init starts the model at a state that is exactly known but for the sensors' errors,
@@ -64,6 +70,7 @@ func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec im
 		GyroBias:   add("gyro bias", spec.Gyro.Bias, spec.Gyro.BiasWalk),
 		AccelScale: add("accelerometer scale", spec.Accel.Scale, spec.Accel.Scale/math.Sqrt(scaleMemoryS)),
 		GyroScale:  add("gyro scale", spec.Gyro.Scale, spec.Gyro.Scale/math.Sqrt(scaleMemoryS)),
+		Late:       filter.MustAdd(ekf.Prior{Name: "IMU time offset", Size: 1}),
 	}
 }
 
@@ -85,6 +92,7 @@ func (n *INS) Filter() *ekf.Filter { return n.filter }
 // 50 Hz, and at once after Settle.
 func (n *INS) Advance(iv *Interval, to clock.Time, noise *Noise) {
 	step := n.State.Advance(iv, to)
+	n.aheadS = 0
 	n.open.Seconds += step.Seconds
 	n.open.TurnBody = n.open.TurnBody.Add(step.TurnBody)
 	n.open.ForceECEF = n.open.ForceECEF.Add(step.ForceECEF)
@@ -104,15 +112,26 @@ func (n *INS) Settle() {
 	n.trail.add(n.open)
 	n.motion.follow(n, gravity)
 	n.drift.PosECEF = n.drift.PosECEF.AddScaled(n.open.Seconds, n.drift.VelECEF)
-	n.propagate(n.motion.denoise(n.open, gravity))
+	n.propagate(n.motion.denoise(n.open, gravity), gravity)
 	n.open, n.openVar = Step{}, Noise{}
+}
+
+// MaxLateS is the greatest offset of the IMU's stamps, either way, that is followed.
+const MaxLateS = 0.5
+
+// Aim settles the model, and makes its predictions those for a GPS time close to the state's.
+func (n *INS) Aim(t clock.Time) {
+	n.Settle()
+	n.aheadS = t.SecondsSince(n.Time) + n.LateS
 }
 
 // Feedback moves the errors that an update found into the state, and resets them.
 func (n *INS) Feedback() {
 	f := n.filter
 	pos, vel, turn := f.Take(n.Position), f.Take(n.Velocity), f.Take(n.Attitude)
-	n.PosECEF, n.VelECEF = n.PosECEF.Add(pos), n.VelECEF.Add(vel)
+	later := max(-MaxLateS, min(n.LateS+f.Take(n.Late).X, MaxLateS)) - n.LateS
+	n.PosECEF, n.VelECEF = n.PosECEF.Add(pos).AddScaled(-later, n.VelECEF), n.VelECEF.Add(vel)
+	n.LateS, n.aheadS = n.LateS+later, n.aheadS+later
 	accel := Triad{f.Take(n.AccelBias), f.Take(n.AccelScale)}
 	n.Accel = Triad{n.Accel.Bias.Add(accel.Bias), n.Accel.Scale.Add(accel.Scale)}
 	n.Gyro = Triad{n.Gyro.Bias.Add(f.Take(n.GyroBias)), n.Gyro.Scale.Add(f.Take(n.GyroScale))}

@@ -112,6 +112,11 @@ func (m *motion) forceECEF(gravity geo.Vec3) geo.Vec3 {
 	return m.denoise(Step{Seconds: 1, ForceECEF: m.forceSmooth}, gravity).ForceECEF
 }
 
+// rateECEF returns the recent rate of turn, denoised.
+func (m *motion) rateECEF(bodyToECEF geo.Quat) geo.Vec3 {
+	return bodyToECEF.Apply(m.rateSmooth.Times(m.rateShare))
+}
+
 func (m *motion) rotate(q geo.Quat) {
 	m.forceSmooth, m.forceSlow = q.Apply(m.forceSmooth), q.Apply(m.forceSlow)
 }

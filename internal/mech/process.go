@@ -51,7 +51,9 @@ func (n *INS) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 	j.Clear()
 	j.AddScalar(n.Position, 1)
 	j.Add(n.Attitude, geo.Skew(arm.Scale(-1)))
-	return n.PosECEF.Add(arm)
+	swing := n.motion.rateECEF(n.BodyToECEF).Cross(arm)
+	j.AddColumn(n.Late, swing)
+	return n.PosECEF.Add(arm).AddScaled(n.aheadS, n.VelECEF.Add(swing))
 }
 
 // VelocityOf implements Process.
@@ -83,7 +85,9 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	j.Add(n.AccelScale, byScale(bodyToECEF, bodyToECEF.ApplyT(byForce)))
 	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)))
 	j.Add(n.GyroScale, bodyToECEF.Mul(geo.Skew(leverBody)).MulDiag(turn.Times(n.motion.rateShare).Scale(1/p.Seconds)))
-	return n.VelECEF.Sub(shortfall).Add(swing), swingPerLag.AddScaled(n.motion.accelShare, perLag)
+	accel := gravity.AddScaled(1/p.Seconds, p.ForceECEF)
+	j.AddColumn(n.Late, accel.Scale(n.motion.accelShare).Sub(swingPerLag))
+	return n.VelECEF.Sub(shortfall).Add(swing).AddScaled(n.aheadS, accel.Sub(swingPerLag)), swingPerLag.AddScaled(n.motion.accelShare, perLag)
 }
 
 // RateOf implements Process.

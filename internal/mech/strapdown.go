@@ -40,6 +40,9 @@ type State struct {
 	VelECEF     geo.Vec3
 	BodyToECEF  geo.Quat
 	Accel, Gyro Triad
+
+	// LateS is how late the IMU's stamps are: the state is that of GPS time Time − LateS.
+	LateS float64
 }
 
 // Step is the change of a state over some time.
@@ -78,6 +81,14 @@ func (s *State) Advance(iv *Interval, to clock.Time) Step {
 	s.BodyToECEF = geo.Quat{W: 1, Z: -earthTurn.Z / 2}.Mul(s.BodyToECEF).Mul(geo.Exp(turn)).Normalized()
 	s.Time = to
 	return Step{dt, turn, force}
+}
+
+// Extrapolate moves the state by a short time, forward or back, on steady readings. Time stays.
+func (s *State) Extrapolate(seconds float64, accel, gyro geo.Vec3) {
+	accelECEF := s.BodyToECEF.Apply(s.Accel.Correct(accel)).Add(geo.Gravity(s.PosECEF))
+	s.PosECEF = s.PosECEF.AddScaled(seconds, s.VelECEF.AddScaled(seconds/2, accelECEF))
+	s.VelECEF = s.VelECEF.AddScaled(seconds, accelECEF)
+	s.BodyToECEF = s.BodyToECEF.Mul(geo.Exp(s.Gyro.Correct(gyro).Scale(seconds)))
 }
 
 // Point returns the ECEF position and velocity of a point fixed to the body, given the

@@ -14,6 +14,7 @@ type Upset struct {
 	VelocitySigmaMPerS float64
 	TiltSigmaRad       float64
 	HeadingSigmaRad    float64
+	LateSigmaS         float64
 }
 
 // Unsettle implements Process.
@@ -24,6 +25,16 @@ func (n *INS) Unsettle(u Upset) {
 	down := n.Down()
 	tilt2, heading2 := u.TiltSigmaRad*u.TiltSigmaRad, u.HeadingSigmaRad*u.HeadingSigmaRad
 	n.filter.AddNoise(n.Attitude, n.Attitude, geo.Identity().Scale(tilt2).AddScaled(heading2-tilt2, geo.Outer(down, down)))
+	n.doubtLateness(u.LateSigmaS * u.LateSigmaS)
+}
+
+// doubtLateness adds a variance to the offset of the stamps, which moves the position
+// along the track.
+func (n *INS) doubtLateness(variance float64) {
+	moved := n.VelECEF.Scale(variance)
+	n.filter.Rescale(n.Late, 1, variance)
+	n.filter.AddNoise(n.Late, n.Position, geo.Mat3{moved})
+	n.filter.AddNoise(n.Position, n.Position, geo.Outer(moved, n.VelECEF))
 }
 
 // Swing turns the heading by an angle, about a point fixed to the body whose position and

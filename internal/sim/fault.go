@@ -39,6 +39,18 @@ func Offset(startS, lengthS float64, byM geo.NED) Fault {
 	return Fault{StartS: startS, LengthS: lengthS, Effect: shift(byM)}
 }
 
+// IMULate makes every IMU stamp later than its sample by the given seconds.
+func IMULate(seconds float64) Fault { return Fault{LengthS: Forever, Effect: restamp(seconds)} }
+
+func restamp(laterS float64) Effect {
+	return func(e *engine.Event) bool {
+		if e.Kind == engine.KindIMU {
+			e.IMU.Time = e.IMU.Time.Add(stamp(laterS))
+		}
+		return true
+	}
+}
+
 func drop(kind engine.Kind) Effect { return func(e *engine.Event) bool { return e.Kind != kind } }
 
 func shift(byM geo.NED) Effect {
