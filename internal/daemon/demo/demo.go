@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"time"
 
 	"navd/internal/clock"
@@ -13,6 +14,7 @@ import (
 	"navd/internal/daemon"
 	"navd/internal/engine"
 	"navd/internal/geo"
+	"navd/internal/output"
 	"navd/internal/sim"
 )
 
@@ -30,6 +32,9 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	sinks, err := daemon.OpenSinks(s)
 	if err != nil {
 		return err
+	}
+	if slices.Equal(s.Output.Streams, config.Default().Output.Streams) {
+		sinks[0] = unasked{sinks[0]}
 	}
 	play := playback{robot: robot, start: scenario.Start, began: clock.Now()}
 	d := daemon.New(cfg, []daemon.Source{imuSource{play}, receiverSource{play}}, sinks)
@@ -53,6 +58,14 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	}
 	<-stopped
 	return err
+}
+
+// unasked is a stream that the user has not asked for, so that rows which nobody takes are no loss.
+type unasked struct{ daemon.Sink }
+
+func (u unasked) Status() output.Status {
+	s := u.Sink.Status()
+	return output.Status{Name: s.Name, Sent: s.Sent}
 }
 
 // rig returns the robot, and the engine's settings for it.
