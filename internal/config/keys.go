@@ -30,9 +30,6 @@ const (
 // allSystems is GPS, Galileo, BeiDou and QZSS, by their RINEX letters.
 const allSystems = "GECJ"
 
-// standardGravityMPerS2 is the g in which data sheets give an accelerometer's range.
-const standardGravityMPerS2 = 9.80665
-
 // Drivers returns the values of imu.driver.
 func Drivers() []string {
 	return []string{
@@ -58,7 +55,7 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"imu.gyro_address": func(v value) { s.IMU.GyroAddress = v.i2cAddress() },
 		"imu.device":       func(v value) { s.IMU.Device = v.text() },
 		"imu.rate":         func(v value) { s.IMU.RateHz = v.number(minIMURateHz, maxIMURateHz, "Hz") },
-		"imu.accel_range":  func(v value) { s.IMU.AccelRangeMPerS2 = v.number(1, maxAccelRangeG, "g") * standardGravityMPerS2 },
+		"imu.accel_range":  func(v value) { s.IMU.AccelRangeMPerS2 = v.number(1, maxAccelRangeG, "g") * geo.StandardGravity },
 		"imu.gyro_range":   func(v value) { s.IMU.GyroRangeRadPerS = v.number(1, maxGyroRangeDegPerS, "°/s") * geo.Degree },
 		"imu.data_ready":   func(v value) { s.IMU.DataReady = v.gpioLine() },
 		"imu.accept_id":    func(v value) { s.IMU.AcceptID = uint8(v.hex(0x01, 0xFE, "an identity")) },

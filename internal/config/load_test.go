@@ -136,6 +136,29 @@ func TestSetOverridesTheFile(t *testing.T) {
 	}
 }
 
+func TestWiring(t *testing.T) {
+	s := mustLoad(t, `
+[imu]
+bus = "/dev/spidev1.2"
+gyro_bus = "/dev/i2c-10"
+address = 0x69
+rate = 400
+accel_range = 2
+gyro_range = 180
+data_ready = "/dev/gpiochip4:25"
+accept_id = 0x78
+[gnss]
+baud = 0
+pps = "/dev/pps0"`)
+	if want := (imu.Opts{RateHz: 400, AccelRangeMPerS2: 19.6133, GyroRangeRadPerS: math.Pi, DataReady: true, AcceptID: 0x78}); !reflect.DeepEqual(s.IMU.Opts(), want) {
+		t.Errorf("opts: %+v", s.IMU.Opts())
+	}
+	if s.IMU.Bus != (Bus{"/dev/spidev1.2", true, 1, 2}) || s.IMU.GyroBus != (Bus{"/dev/i2c-10", false, 10, 0}) || s.IMU.Address != 0x69 ||
+		s.IMU.DataReady != (Line{"gpiochip4", 25, true}) || s.GNSS.PPS != (Line{Device: "/dev/pps0"}) || s.GNSS.Baud != 0 {
+		t.Errorf("got %+v, %+v", s.IMU, s.GNSS)
+	}
+}
+
 func wantError(t *testing.T, err error, place, cause string) {
 	t.Helper()
 	e, ok := errors.AsType[*Error](err)
@@ -178,6 +201,14 @@ func TestBadSet(t *testing.T) {
 		"vehicel=car":                   `did you mean "vehicle"`,
 		"imu.driver=icm-42688":          `did you mean "icm42688"`,
 		"imu.axes=x,y,-z":               "mirror image",
+		"imu.bus=spi0":                  "is no bus",
+		"imu.address=0xD0":              "7-bit address from 0x08 to 0x77",
+		"imu.accept_id='0x70'":          "without quotes",
+		"imu.rate=5":                    "from 10 to 2000 Hz",
+		"imu.data_ready=25":             "text in quotes",
+		"imu.data_ready=/dev/pps0":      "GPIO chip and line",
+		"gnss.pps=/dev/gpiochip0":       "GPIO chip and line",
+		"gnss.baud=300":                 "or 0 to find it",
 		"gnss.baud=9600.5":              "whole number",
 		"gnss.configure=yes":            "true or false",
 		"gnss.device=0":                 "text in quotes",
