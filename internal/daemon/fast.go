@@ -14,6 +14,9 @@ type Progress struct {
 	Refused   Refusals
 	NewScales uint32 // times that the time scale changed
 	Unfused   uint64 // events that the filter missed because its ring was full
+
+	Clock       clock.State // of the mapping from the host's clock
+	StrayPulses uint64      // edges on the PPS line that were not used
 }
 
 // fastLoop turns inputs into rows. It waits for nothing but its next input.
@@ -32,11 +35,12 @@ type fastLoop struct {
 
 func (f *fastLoop) run(inputs *ring.Queue[Input], published *ring.Latest[Progress]) {
 	f.stamper.emit = f.step
+	var in Input
 	publish := func() {
+		f.progress.Clock, f.progress.StrayPulses = f.stamper.mapping().State(in.Arrival), f.stamper.strayPulses
 		f.progress.Refused, f.progress.NewScales = f.stamper.refused, f.stamper.timeline
 		published.Put(&f.progress)
 	}
-	var in Input
 	for inputs.Pop(&in) {
 		f.stamper.take(&in)
 		publish()

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"navd/internal/clock/pps"
 	"navd/internal/config"
 	"navd/internal/output"
 )
@@ -27,7 +28,11 @@ func Open(s config.Settings) (*Daemon, error) {
 	if s.GNSS.Device != "" {
 		sources = append(sources, &serialSource{device: s.GNSS.Device, baud: s.GNSS.Baud})
 	}
-	return New(s.Engine(), sources, sinks), nil
+	d := New(s.Engine(), sources, sinks)
+	if s.GNSS.PPS.Device != "" {
+		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)
+	}
+	return d, nil
 }
 
 // checkLive refuses the settings that the daemon could only ignore.

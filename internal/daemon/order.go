@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// resolution is the least step of a stream's time: output rows have six decimals.
-	resolution = time.Microsecond
+	// resolution is the least step of a stream's time.
+	resolution = clock.Resolution
 
 	// leapSlack is how far a row may lie beyond where it was expected and pass at once.
 	// A wrong time within it costs no more than this much of the rows that follow.

@@ -38,6 +38,7 @@ type rowSource struct {
 	takesIMU bool
 	parser   record.JSONParser
 	datagram []byte
+	rows     []Input // of that datagram
 }
 
 func listenRows(at config.Endpoint, takesIMU bool) (*rowSource, error) {
@@ -97,6 +98,8 @@ func (s *rowSource) drain(feed *Feed) {
 }
 
 func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
+	s.rows = s.rows[:0]
+	samples := 0
 	for line := range bytes.Lines(datagram) {
 		if line = bytes.TrimSpace(line); len(line) == 0 {
 			continue
@@ -118,6 +121,17 @@ func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 		case record.StampDelay, record.StampNone:
 			in.Basis, in.Made = BasisArrival, arrival.Add(-m.Delay)
 		}
-		feed.Put(&in)
+		if m.Event.Kind == engine.KindIMU {
+			samples++
+		}
+		s.rows = append(s.rows, in)
+	}
+	for i := range s.rows {
+		in := &s.rows[i]
+		if in.Event.Kind == engine.KindIMU {
+			samples--
+		}
+		in.Following = samples
+		feed.Put(in)
 	}
 }

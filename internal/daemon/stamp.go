@@ -8,7 +8,7 @@ import (
 )
 
 // hostSlack is how far the stamps made from the host's clock may be out, through the
-// jitter of arrivals. A mapping that moves by more is a new scale.
+// jitter of arrivals. A mapping that moves by more is a new scale; by less, a slew.
 const hostSlack = 250 * time.Millisecond
 
 // stream is a series of inputs whose times must increase.
@@ -18,6 +18,7 @@ type stream struct {
 	made    clock.Mono // likewise
 	held    Input
 	holding bool
+	slew    clock.Slew // onto the mapping, for inputs on the host's clock
 }
 
 // stamper puts every input on one time scale, and refuses those that fit none. It
@@ -32,6 +33,8 @@ type stamper struct {
 
 	// The scale of the fixes is the better one to stamp by, being as a rule GPS time.
 	byFixes, byIMU clock.Mapping
+	spread         clock.Spread // of the IMU rows that have no time at all
+	strayPulses    uint64
 
 	current  scale
 	released Input
@@ -43,9 +46,6 @@ type scale struct {
 
 	newest    mark
 	hasNewest bool
-
-	hostOffset    time.Duration // with which an input was last stamped
-	hasHostOffset bool
 }
 
 func (s *stamper) streamOf(in *Input) *stream {
@@ -61,6 +61,7 @@ func (s *stamper) streamOf(in *Input) *stream {
 // take stamps in, and emits it now, with the next input of its stream, or never.
 func (s *stamper) take(in *Input) {
 	if in.Basis == BasisPulse || in.Basis == BasisPulseTime {
+		s.takePulse(in)
 		return
 	}
 	st := s.streamOf(in)
@@ -68,7 +69,7 @@ func (s *stamper) take(in *Input) {
 		return
 	}
 	row, first, before := mark{*in.time(), in.Arrival}, !st.started, st.last.t
-	verdict := st.judge(row, s.vouches(st, row))
+	verdict := st.judge(row, in.Basis == BasisArrival && in.Made <= in.Arrival || s.vouches(st, row))
 
 	if st.holding {
 		st.holding = false
@@ -95,6 +96,17 @@ func (s *stamper) take(in *Input) {
 	}
 }
 
+// takePulse learns from an edge or its announcement. Both are of the receiver's scale.
+func (s *stamper) takePulse(in *Input) {
+	switch {
+	case !s.hasGPS:
+	case in.Basis == BasisPulseTime:
+		s.byFixes.Announce(*in.time(), in.Arrival)
+	case !s.byFixes.Pulse(in.Made):
+		s.strayPulses++
+	}
+}
+
 // vouches reports whether a leap to row can be believed at once: the IMU has reached
 // that time, or a receiver, whose frames have checksums, has skipped some epochs.
 func (s *stamper) vouches(st *stream, row mark) bool {
@@ -114,19 +126,27 @@ func (s *stamper) finish() {
 
 // stampFromHost sets the time of an input from the host's clock, if it can be believed.
 func (s *stamper) stampFromHost(in *Input, st *stream) bool {
-	offset, _ := s.hostOffset()
-	t := clock.Time(in.Made).Add(offset)
-	*in.time() = t
+	if in.Basis == BasisArrival && in.Made == in.Arrival && in.Event.Kind == engine.KindIMU {
+		in.Made = s.spread.Stamp(in.Arrival, in.Following)
+	}
+	offset := s.mapping().Offset(in.Made)
+	*in.time() = clock.Time(in.Made).Add(offset)
 	switch age := in.Arrival.Sub(in.Made); {
 	case age < -hostSlack || age > sameScale:
-		s.refused.add(RefusedAge, in, clock.Time(in.Arrival).Add(offset))
+		s.refused.add(RefusedAge, in, in.time().Add(age))
 		return false
 	case st.started && in.Basis == BasisMono && st.basis == BasisMono && in.Made <= st.made:
 		s.refused.add(RefusedBackward, in, st.last.t)
 		return false
-	case st.started && st.last.t.Sub(t) <= hostSlack:
-		*in.time() = max(t, st.last.t.Add(resolution))
 	}
+	if s.mappingLeapt(in.Made) {
+		s.timeline, s.current = s.timeline+1, scale{}
+	}
+	t := st.slew.Follow(offset, in.Made)
+	if st.started && st.last.t.Sub(t) <= hostSlack {
+		t = max(t, st.last.t.Add(resolution))
+	}
+	*in.time() = t
 	return true
 }
 
@@ -162,26 +182,28 @@ func (s *stamper) pass(in *Input, st *stream) {
 	case !s.hasGPS:
 		s.byFixes.Observe(row.t, row.arrival)
 	}
-	offset, mapped := s.hostOffset()
-	if c.hasHostOffset && (offset-c.hostOffset).Abs() > hostSlack {
+	if !in.Basis.onHostClock() && s.mappingLeapt(row.arrival) {
 		s.newTimeline(st)
-	}
-	if in.Basis.onHostClock() {
-		c.hostOffset, c.hasHostOffset = offset, true
 	}
 	c.newest, c.hasNewest = row, true
 	st.basis, st.made = in.Basis, in.Made
 	in.Event.Timeline = s.timeline
-	s.emit(in, !mapped)
+	s.emit(in, !s.mapping().Known())
 }
 
-// hostOffset returns what to add to the host's clock to get the time of the
-// timeline. Until something is mapped, the host's clock is that time.
-func (s *stamper) hostOffset() (offset time.Duration, mapped bool) {
-	if offset, mapped = s.byFixes.Offset(); mapped {
-		return offset, true
+// mapping returns the best way from the host's clock to the time of the timeline. Until
+// something is mapped its offset is zero, and the host's clock is that time.
+func (s *stamper) mapping() *clock.Mapping {
+	if s.byFixes.Known() {
+		return &s.byFixes
 	}
-	return s.byIMU.Offset()
+	return &s.byIMU
+}
+
+// mappingLeapt reports whether the mapping is too far from the stamps in use for a slew.
+func (s *stamper) mappingLeapt(now clock.Mono) bool {
+	c, offset := &s.current, s.mapping().Offset(now)
+	return max(c.imu.slew.Behind(offset, now).Abs(), c.fixRows.slew.Behind(offset, now).Abs()) > hostSlack
 }
 
 // forgetMappings drops what was learned of the scale that in has left. Only the
