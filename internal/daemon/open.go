@@ -26,7 +26,7 @@ func Open(s config.Settings) (*Daemon, error) {
 	}
 	sources := []Source{rows}
 	if s.GNSS.Device != "" {
-		sources = append(sources, &serialSource{device: s.GNSS.Device, baud: s.GNSS.Baud})
+		sources = append(sources, newSerialSource(s))
 	}
 	d := New(s.Engine(), sources, sinks)
 	if s.GNSS.PPS.Device != "" {

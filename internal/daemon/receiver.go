@@ -4,8 +4,13 @@ import (
 	"errors"
 
 	"navd/internal/clock"
+	"navd/internal/config"
 	"navd/internal/engine"
+	"navd/internal/gnss/link"
 	"navd/internal/gnss/receiver"
+	"navd/internal/gnss/scan"
+	"navd/internal/gnss/ubx"
+	"navd/internal/imu"
 )
 
 var (
@@ -18,8 +23,23 @@ func ReceiverInfo(name string) SourceInfo {
 	return SourceInfo{
 		Name:     name,
 		Unit:     unitFrames,
-		IfSilent: "check gnss.baud, that the receiver sends UBX-NAV-PVT on this port, and that it sees enough sky to know the time",
+		IfSilent: "check that the receiver sends UBX-NAV-PVT or NMEA on this port, and that it sees enough sky to know the time",
 		Receiver: true,
+	}
+}
+
+// dynModels has the receiver's model for each vehicle. Pedestrian is left out, since
+// handheld is also the default of users who drive; an aircraft gets the most agile.
+var dynModels = [...]ubx.DynModel{
+	engine.Handheld: ubx.Portable, engine.Car: ubx.Automotive, engine.Rover: ubx.Automotive,
+	engine.Air: ubx.Airborne4g, engine.Marine: ubx.Sea, engine.Underwater: ubx.Sea,
+}
+
+// LinkSettings returns what the settings ask of the receiver.
+func LinkSettings(s config.Settings) link.Settings {
+	return link.Settings{
+		Baud: s.GNSS.Baud, Configure: s.GNSS.Configure, RateHz: s.GNSS.RateHz, Model: dynModels[s.Vehicle],
+		Pulses: s.GNSS.PPS.Device != "", IMU: s.IMU.Driver == config.DriverUblox,
 	}
 }
 
@@ -28,6 +48,9 @@ type ReceiverFeed struct {
 	feed    *Feed
 	decoder receiver.Decoder
 	counted receiver.Stats
+
+	link     *link.Link     // nil unless there is a port to look after
+	inertial *link.Inertial // nil unless the receiver's IMU is used
 }
 
 // NewReceiverFeed returns a ReceiverFeed that hands its fixes to feed.
@@ -36,6 +59,9 @@ func NewReceiverFeed(feed *Feed) *ReceiverFeed { return &ReceiverFeed{feed: feed
 // Push takes the next bytes, and the time at which they were read.
 func (r *ReceiverFeed) Push(data []byte, read clock.Mono) {
 	r.decoder.Push(data, read, r.put)
+	if r.link != nil {
+		r.link.Tick(len(data), read)
+	}
 	r.count()
 }
 
@@ -45,7 +71,27 @@ func (r *ReceiverFeed) Flush() {
 	r.count()
 }
 
+// attach shows all that follows to the link of a port that was just opened.
+func (r *ReceiverFeed) attach(l *link.Link) { r.link, r.decoder.Tap = l, r.tap }
+
+func (r *ReceiverFeed) tap(f *scan.Frame) {
+	r.link.Frame(f)
+	if r.inertial == nil {
+		return
+	}
+	lost := r.inertial.Lost
+	r.inertial.Frame(f, func(s *imu.Sample, made clock.Mono) {
+		r.feed.Put(&Input{Event: engine.Event{Kind: engine.KindIMU, IMU: *s}, Basis: BasisMono, Arrival: f.LastRead, Made: made})
+	})
+	if r.inertial.Lost != lost {
+		r.feed.Count("samples of the receiver's IMU lost", r.inertial.Lost, "check the cable, and that the link is not overloaded")
+	}
+}
+
 func (r *ReceiverFeed) put(e receiver.Epoch) {
+	if r.link != nil {
+		r.link.Epoch(e.Fix.Time, e.Arrival)
+	}
 	r.feed.Put(&Input{
 		Event:   engine.Event{Kind: engine.KindFix, Fix: e.Fix},
 		Basis:   BasisReceiver,

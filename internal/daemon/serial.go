@@ -3,13 +3,12 @@ package daemon
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"time"
 
-	"go.bug.st/serial"
-
 	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/gnss/link"
 )
 
 const (
@@ -18,24 +17,28 @@ const (
 	reopenFirst   = 100 * time.Millisecond
 	reopenLongest = 2 * time.Second
 
-	// serialWait is how long a read waits, and so how late a silent port sees the end.
-	serialWait = 100 * time.Millisecond
-
 	// A terminal gives at most ttyReadBytes at a time, and holds at most ttyReads of them.
 	ttyReadBytes = 4096
 	ttyReads     = 160
 )
 
-// serialSource listens to a receiver on a serial port.
+// serialSource works a receiver on a serial port.
 type serialSource struct {
-	device string
-	baud   int
+	device   string
+	settings link.Settings
+}
+
+func newSerialSource(s config.Settings) *serialSource {
+	return &serialSource{device: s.GNSS.Device, settings: LinkSettings(s)}
 }
 
 func (s *serialSource) Info() SourceInfo { return ReceiverInfo(s.device) }
 
 func (s *serialSource) Run(ctx context.Context, feed *Feed) {
 	fixes := NewReceiverFeed(feed)
+	if s.settings.IMU {
+		fixes.inertial = new(link.Inertial)
+	}
 	wait, down := reopenFirst, false
 	for {
 		heard, err := s.listen(ctx, feed, fixes)
@@ -59,26 +62,24 @@ func (s *serialSource) Run(ctx context.Context, feed *Feed) {
 	}
 }
 
-// listen opens the port, and reads it until it fails or ctx ends.
+// listen opens the port, and works it until it fails or ctx ends.
 func (s *serialSource) listen(ctx context.Context, feed *Feed, fixes *ReceiverFeed) (heard bool, err error) {
-	port, err := serial.Open(s.device, &serial.Mode{BaudRate: s.baud})
+	port, err := link.Open(s.device, s.settings)
 	if err != nil {
-		return false, fmt.Errorf("%w: %s", err, openAdvice(err))
+		return false, err
 	}
-	defer func() { _ = port.Close() }() // nothing was written that could be lost
+	defer port.Close()
+	fixes.attach(link.New(s.settings, port, feed, clock.Now()))
 	buf := make([]byte, ttyReadBytes)
 	read := func(wait time.Duration) (int, error) {
-		if err := port.SetReadTimeout(wait); err != nil {
-			return 0, err
-		}
-		n, err := port.Read(buf)
+		n, err := port.Read(buf, wait)
 		fixes.Push(buf[:n], clock.Now())
 		return n, err
 	}
 	for ctx.Err() == nil {
-		n, err := read(serialWait)
+		n, err := read(link.TickInterval)
 		if err != nil {
-			return heard, fmt.Errorf("the device was lost (%w): check its cable and its power", err)
+			return heard, err
 		}
 		heard = heard || n > 0
 		feed.Up()
@@ -89,17 +90,4 @@ func (s *serialSource) listen(ctx context.Context, feed *Feed, fixes *ReceiverFe
 		}
 	}
 	return heard, nil
-}
-
-func openAdvice(err error) string {
-	portErr, ok := errors.AsType[*serial.PortError](err)
-	switch {
-	case ok && portErr.Code() == serial.PermissionDenied:
-		return "add navd's user to the group of the device, as a rule dialout"
-	case ok && portErr.Code() == serial.PortBusy:
-		return "stop the program that has the port, often gpsd or ModemManager"
-	case ok:
-		return "check gnss.device and gnss.baud"
-	}
-	return "plug the receiver in, or correct gnss.device"
 }
