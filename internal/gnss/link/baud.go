@@ -18,6 +18,9 @@ const (
 	listenFor = 1100 * time.Millisecond // holds an epoch of a receiver at 1 Hz
 	pollFor   = 400 * time.Millisecond  // MON-VER takes 230 ms at 9600 baud
 
+	// lowestRaise is the least to which a UART is raised, as each byte's time delays the fix.
+	lowestRaise = 115200
+
 	// highestBaud is the most to which a UART is raised. A host that could not follow
 	// would lose the receiver until its power is cut, and all common ones manage this.
 	highestBaud = 460800
@@ -115,6 +118,7 @@ func (l *Link) canRaise() bool { return l.setUp.onUART() && !l.baudIsStuck && l.
 // raiseBaud moves both ends to a new rate, or else leaves both at the old one. The
 // acknowledgement may come at either rate, so only the answer to a poll counts.
 func (l *Link) raiseBaud(baud int, next func()) {
+	baud = min(max(baud, lowestRaise), highestBaud)
 	old, c := l.baud, l.setUp.baud(baud)
 	stay := func(how string) {
 		l.baudIsStuck = true

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"navd/internal/clock"
+	"navd/internal/gnss/ubx"
 )
 
 // What the messages take, in bytes.
@@ -125,8 +126,11 @@ func (m *load) closeWindow(now clock.Mono) (behind, growth time.Duration) {
 	return behind, growth
 }
 
+// portUnknown is the zero Port, which no serial line leads to.
+const portUnknown = ubx.I2C
+
 // limitedByBaud is false only if the receiver has said that we are not on a UART.
-func (l *Link) limitedByBaud() bool { return l.setUp.onUART() || l.setUp.prt.PortID == 0 }
+func (l *Link) limitedByBaud() bool { return l.setUp.onUART() || l.setUp.prt.PortID == portUnknown }
 
 func (l *Link) measure(bytes int) {
 	m := &l.load
@@ -180,7 +184,7 @@ func (l *Link) relieve(need int) {
 	switch s := &l.setUp; {
 	case !s.complete:
 	case need > l.baud && l.canRaise():
-		l.raiseBaud(min(need, highestBaud), func() {
+		l.raiseBaud(need, func() {
 			if !l.baudIsStuck {
 				l.inform(fmt.Sprintf("raised the link to %d baud", l.baud))
 			}

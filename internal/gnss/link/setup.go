@@ -107,7 +107,7 @@ func (l *Link) makeRoom() {
 			s.refused = append(s.refused, rawx)
 		}
 		if need := baudFor(l.demand()); need > l.baud && l.canRaise() {
-			l.raiseBaud(min(need, highestBaud), l.fit)
+			l.raiseBaud(need, l.fit)
 		} else {
 			l.fit()
 		}
