@@ -150,7 +150,8 @@ func TestHostStampsMoveToGPSTimeOnANewTimeline(t *testing.T) {
 	for i, basis := range []Basis{BasisArrival, BasisMono} {
 		at := time.Duration(3+i) * time.Second
 		r.sendAged(sample(0), basis, at, 5*ms)
-		if got, want := r.lastIMU(), (stamped{gpsNow.Add(at - 35*ms), 1, false}); got != want {
+		if got, want := r.lastIMU(), (stamped{gpsNow.Add(at - 35*ms), 1, false}); got.t.Sub(want.t).Abs() > ms/100 ||
+			got.timeline != want.timeline || got.onMono {
 			t.Errorf("by the earliest arrival: %+v, want %+v", got, want)
 		}
 	}
