@@ -128,8 +128,8 @@ func (l *Link) observePulse(payload []byte) {
 	if !tp.Decode(payload) || tp.Unlocked || tp.Week == 0 {
 		return
 	}
-	subMs := time.Duration(uint64(tp.TowSubMS) * uint64(time.Millisecond) >> 32)
-	t := clock.FromWeek(int(tp.Week), time.Duration(tp.TowMS)*time.Millisecond+subMs)
+	fraction := time.Duration(uint64(tp.TowSubMS) * uint64(time.Millisecond) >> 32)
+	t := clock.FromWeek(int(tp.Week), time.Duration(tp.TowMS)*time.Millisecond+fraction)
 	switch h := &l.health; {
 	case tp.InGPS:
 	case !tp.InUTC:
