@@ -18,9 +18,11 @@
 //
 // Confirmed in the LSM6DSO's data sheet (DS12140) and the ISM330DHCX's application note
 // (AN5398): the rates, the ranges, 4000°/s on the ISM330DHCX alone, 0.061 mg and 70 m°/s
-// for each count at 2 g and 2000°/s, and the gyro's data registers.
+// for each count at 2 g and 2000°/s, the gyro's data registers, and the FIFO's words and
+// their count. Other ST documents give the FIFO's 512 words, and ST's decoder takes the slot
+// counter to step once for each period.
 //
-// Not confirmed there: the SPI mode and speed, the filters' bits and cut-offs, the settling
-// time, the FIFO's size, overrun flag and slot counter, the step of the clock trim, the
-// temperature's scale, and the data-ready bits. The driver has met no real chip.
+// Not confirmed: the SPI mode and speed, the filters' bits and cut-offs, the settling time,
+// the overrun flag, the step of the clock trim, the temperature's scale, and the data-ready
+// bits. The driver has met no real chip.
 package lsm6
