@@ -2,18 +2,26 @@ package daemon
 
 import (
 	"errors"
-	"fmt"
 
 	"navd/internal/clock/pps"
 	"navd/internal/config"
+	"navd/internal/imu/devices"
 	"navd/internal/output"
 )
 
 // Open returns the daemon that the settings describe. A wrong setting or a port in use
 // is an error. An absent device is none, since it may come later.
 func Open(s config.Settings) (*Daemon, error) {
-	if err := checkLive(s); err != nil {
-		return nil, &config.Error{Place: "settings", Err: err}
+	if err := CheckSettings(s); err != nil {
+		return nil, err
+	}
+	var sampled []Source
+	if s.IMU.OnHost() {
+		source, err := NewIMUSource(s.IMU, devices.Linux())
+		if err != nil {
+			return nil, err
+		}
+		sampled = append(sampled, source)
 	}
 	sinks, err := OpenSinks(s)
 	if err != nil {
@@ -24,7 +32,7 @@ func Open(s config.Settings) (*Daemon, error) {
 		closeSinks(sinks)
 		return nil, err
 	}
-	sources := []Source{rows}
+	sources := append([]Source{rows}, sampled...)
 	if s.GNSS.Device != "" {
 		sources = append(sources, newSerialSource(s))
 	}
@@ -35,14 +43,20 @@ func Open(s config.Settings) (*Daemon, error) {
 	return d, nil
 }
 
-// checkLive refuses the settings that the daemon could only ignore.
-func checkLive(s config.Settings) error {
-	if s.IMU.Driver != config.DriverStream && s.IMU.Driver != config.DriverNone {
-		return fmt.Errorf("imu.driver: this version has no driver %q: use %q, and send rows to input.listen",
-			s.IMU.Driver, config.DriverStream)
+// CheckSettings refuses, with a *config.Error, the settings that the daemon could only
+// ignore. It touches no device.
+func CheckSettings(s config.Settings) error {
+	var err error
+	switch {
+	case s.GNSS.Tight:
+		err = errors.New(`gnss.coupling: this version has no "tight" coupling: use "loose"`)
+	case s.GNSS.Device == "" && s.IMU.Driver == config.DriverUblox:
+		err = errors.New(`imu.driver: "ublox" is the receiver's own IMU: name the receiver's port in gnss.device`)
+	case s.IMU.OnHost():
+		err = devices.Check(s.IMU)
 	}
-	if s.GNSS.Tight {
-		return errors.New(`gnss.coupling: this version has no "tight" coupling: use "loose"`)
+	if err != nil {
+		return &config.Error{Place: "settings", Err: err}
 	}
 	return nil
 }

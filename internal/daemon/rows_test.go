@@ -107,7 +107,7 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 		isSetting bool
 	}{
 		{"input.listen=udp://" + taken, taken + ": address already in use", false},
-		{"imu.driver=icm42688", `no driver "icm42688"`, true},
+		{"imu.driver=icm42688", `imu.bus: driver "icm42688" needs it`, true},
 		{"gnss.coupling=tight", `no "tight" coupling`, true},
 	} {
 		_, err := open(c.set)
