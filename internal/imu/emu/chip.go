@@ -144,3 +144,16 @@ func (f *FIFO) Pop(empty byte) byte {
 	defer f.Drop(1)
 	return f.At(0)
 }
+
+// PushWithin adds bytes to a FIFO that knows no frames, and reports an overflow. That costs
+// the newest bytes if the FIFO stops when full, and otherwise the oldest.
+func (f *FIFO) PushWithin(data []byte, size int, stops bool) (overflowed bool) {
+	over := max(f.n+len(data)-size, 0)
+	if stops {
+		data = data[:max(len(data)-over, 0)]
+	} else {
+		f.Drop(over)
+	}
+	f.Push(data)
+	return over > 0
+}
