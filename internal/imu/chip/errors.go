@@ -27,3 +27,10 @@ func (e *IdentityError) Error() string {
 	return fmt.Sprintf("%s reads 0x%02X, not %s: check which chip is fitted; if it is a compatible one, set imu.accept_id = 0x%02X",
 		e.Reg, e.Got, e.Want, e.Got)
 }
+
+// CountError is a FIFO count that no FIFO of the chip's size can give, as when nothing drives the bus.
+type CountError int
+
+func (e CountError) Error() string {
+	return fmt.Sprintf("the FIFO's count reads %d, more than it holds: check the chip's supply and wiring", int(e))
+}

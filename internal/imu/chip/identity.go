@@ -3,6 +3,8 @@ package chip
 import (
 	"fmt"
 	"strings"
+
+	"periph.io/x/conn/v3/spi"
 )
 
 // Part is a value of an identity register, and the part that gives it.
@@ -22,6 +24,15 @@ type Identity struct {
 func (id Identity) Probe(b *Bus) (string, error) {
 	part, err := id.read(b, 0)
 	return part.Name, err
+}
+
+// ProbeSPI connects to a port and probes it.
+func (id Identity) ProbeSPI(p spi.Port, s SPI) (string, error) {
+	b, err := OnSPI(p, s)
+	if err != nil {
+		return "", err
+	}
+	return id.Probe(b)
 }
 
 // Identify reads the identity, and accepts the value accept, unless it is 0, beside the
