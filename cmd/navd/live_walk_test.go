@@ -29,6 +29,12 @@ type walkDelivery struct {
 	bytes []byte
 }
 
+// withoutTime returns the row with no t, which is its second field.
+func (d walkDelivery) withoutTime() string {
+	fields := strings.SplitN(d.row, ",", 3)
+	return fields[0] + "," + fields[2]
+}
+
 func readWalk(t *testing.T, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(testenv.Shared(t, "data", "walk", name))
@@ -113,29 +119,74 @@ func TestLiveWalk(t *testing.T) {
 	deliveries := slices.Concat(samples, walkBytes(t))
 	slices.SortStableFunc(deliveries, func(a, b walkDelivery) int { return cmp.Compare(a.atS, b.atS) })
 
+	// One playback serves two daemons, of which the second must stamp the IMU's rows itself.
+	binary := liveBinary(t)
+	timed, untimed := startWalkRig(t, binary), startWalkRig(t, binary)
+	began := time.Now().Add(time.Second) // by when the daemons have opened their ports
+	for _, next := range deliveries {
+		time.Sleep(time.Until(began.Add(clock.Seconds(next.atS - deliveries[0].atS))))
+		if next.row != "" {
+			untimed.send(t, next.withoutTime())
+			timed.send(t, next.row)
+			continue
+		}
+		for _, rig := range []walkRig{untimed, timed} {
+			if _, err := rig.receiver.Write(next.bytes); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	timedRows, untimedRows := timed.finish(t), untimed.finish(t)
+	t.Run("with t", func(t *testing.T) { checkTimedWalk(t, timedRows, samples) })
+	t.Run("without t", func(t *testing.T) { checkUntimedWalk(t, untimedRows, samples) })
+}
+
+// walkRig is a daemon that is set up for the recording, with its receiver's port and its output.
+type walkRig struct {
+	*liveDaemon
+	receiver *os.File
+	out      *liveOutput
+}
+
+func startWalkRig(t *testing.T, binary string) walkRig {
+	t.Helper()
 	receiver, port, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer func() { _, _ = receiver.Close(), port.Close() }()
+	t.Cleanup(func() { _, _ = receiver.Close(), port.Close() })
 	out := listenLive(t)
-	d := startLive(t, liveBinary(t), out.setting(),
-		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name())
+	return walkRig{startLive(t, binary, out.setting(),
+		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name()), receiver, out}
+}
 
-	began := time.Now().Add(time.Second) // by when the daemon has opened the port
-	for _, next := range deliveries {
-		time.Sleep(time.Until(began.Add(clock.Seconds(next.atS - deliveries[0].atS))))
-		if next.row != "" {
-			d.send(t, next.row)
-		} else if _, err := receiver.Write(next.bytes); err != nil {
-			t.Fatal(err)
+func (r walkRig) finish(t *testing.T) []liveRow {
+	t.Helper()
+	t.Logf("messages:\n%s", r.stop(t, syscall.SIGTERM))
+	return r.out.rows(t)
+}
+
+func checkUntimedWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {
+	// The receiver's own rows come first, and may overtake a few samples. A receiver that
+	// was not heard before the IMU leaves some with no time.
+	count := len(rows)
+	rows = slices.DeleteFunc(rows, func(row liveRow) bool { return row.T == nil })
+	for i := 1; i < len(rows); i++ {
+		if *rows[i].T <= *rows[i-1].T {
+			t.Fatalf("row %d: t = %f follows %f", i, *rows[i].T, *rows[i-1].T)
 		}
 	}
-	t.Logf("messages:\n%s", d.stop(t, syscall.SIGTERM))
+	p95M, coverage := scoreWalk(t, rows, samples[0].atS)
+	t.Logf("%d rows for %d samples; horizontal p95 %.3f m with coverage %.3f", count, len(samples), p95M, coverage)
+	if p95M > 0.25 || coverage < 0.99 || count < len(samples)-20 {
+		t.Error("want a p95 of 0.25 m or less, coverage of 0.99, and a row for each sample")
+	}
+}
 
+func checkTimedWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {
 	// The receiver starts before the IMU, and has rows of its own until then.
 	originS := samples[0].atS
-	rows := slices.DeleteFunc(out.rows(t), func(row liveRow) bool { return row.T != nil && *row.T < originS })
+	rows = slices.DeleteFunc(rows, func(row liveRow) bool { return row.T != nil && *row.T < originS })
 	if !slices.EqualFunc(rows, samples, func(row liveRow, s walkDelivery) bool { return row.T != nil && *row.T == s.atS }) {
 		t.Fatalf("%d rows for %d samples, or not at their times", len(rows), len(samples))
 	}
