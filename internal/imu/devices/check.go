@@ -3,11 +3,13 @@ package devices
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"periph.io/x/conn/v3/i2c/i2ctest"
 	"periph.io/x/conn/v3/spi/spitest"
 
 	"navd/internal/config"
+	"navd/internal/geo"
 	"navd/internal/imu/chip"
 	"navd/internal/imu/iio"
 )
@@ -64,6 +66,8 @@ func (m *model) check(s config.IMU) error {
 		return wrong("imu.gyro_bus", `the %s's gyro has a chip select of its own: name its port, such as "/dev/spidev0.1"`, m.driver)
 	case !m.twoDies && (s.GyroBus.Path != "" || s.GyroAddress != 0):
 		return wrong("imu.driver", "the %s is one chip: leave out imu.gyro_bus and imu.gyro_address", m.driver)
+	case m.maxGyroDegPerS > 0 && math.Round(s.GyroRangeRadPerS/geo.Degree) > m.maxGyroDegPerS:
+		return wrong("imu.gyro_range", "the %s has no range beyond %g°/s: choose that or less", m.driver, m.maxGyroDegPerS)
 	}
 	// A constructor judges rate and ranges and makes no transfer, so buses that lead nowhere serve.
 	w := wires{i2c: &i2ctest.Record{}, address: s.Address, gyroAddress: s.GyroAddress}
