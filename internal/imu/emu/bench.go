@@ -49,14 +49,14 @@ type Bench struct {
 	devices   []*Device
 	i2cHz     float64
 
-	powerOn     func()
-	boot        time.Duration
-	silentUntil clock.Mono
-	gone        bool
-	stuck       *imu.Sample
-	failures    int
-	identity    uint16
-	violations  []string
+	powerOn        func()
+	boot           time.Duration
+	silentUntil    clock.Mono
+	gone           bool
+	stuck          *imu.Sample
+	good, failures int
+	identity       uint16
+	violations     []string
 }
 
 // NewBench returns an empty bench with a clock of its own.
@@ -107,9 +107,12 @@ func (b *Bench) SetStuck(stuck bool) {
 }
 
 // FailTransfers makes the next n transfers end in ErrBus without reaching the chip.
-func (b *Bench) FailTransfers(n int) {
+func (b *Bench) FailTransfers(n int) { b.FailTransfersAfter(0, n) }
+
+// FailTransfersAfter is FailTransfers, once some good transfers have passed.
+func (b *Bench) FailTransfersAfter(good, n int) {
 	defer b.enter()()
-	b.failures = n
+	b.good, b.failures = good, n
 }
 
 // Vanish unplugs the chip until the next PowerCycle. SPI reads all ones, and I2C gets no

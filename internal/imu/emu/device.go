@@ -124,7 +124,9 @@ func (d *Device) frame(w, r []byte, hz float64) {
 // carry spends the time of a transfer. The chip's present stays at its start.
 func (b *Bench) carry(bits int, hz float64) (present bool, err error) {
 	b.Sleep(time.Duration(float64(bits) / hz * 1e9))
-	if b.failures > 0 {
+	if b.good > 0 {
+		b.good--
+	} else if b.failures > 0 {
 		b.failures--
 		return false, ErrBus
 	}
