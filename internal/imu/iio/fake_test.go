@@ -71,25 +71,25 @@ func (k kernel) device(parent string, number int, name string, old bool, channel
 	return f
 }
 
-func axes(kind string, first int, format string) (channels []string) {
+func axes(kind string, first int) (channels []string) {
 	for i, axis := range axisNames {
-		channels = append(channels, kind+axis+" "+strconv.Itoa(first+i)+" "+format)
+		channels = append(channels, kind+axis+" "+strconv.Itoa(first+i)+" le:s16/16>>0")
 	}
 	return channels
 }
 
 func (k kernel) half(parent string, number int, name, kind string) fake {
-	return k.device(parent, number, name, false, append(axes(kind, 0, "le:s16/16>>0"), "timestamp 3 le:s64/64>>0")...)
+	return k.device(parent, number, name, false, append(axes(kind, 0), "timestamp 3 le:s64/64>>0")...)
 }
 
 func (k kernel) whole(old bool, more ...string) fake {
-	channels := append(axes(accelKind, 0, "le:s16/16>>0"), axes(gyroKind, 4, "le:s16/16>>0")...)
+	channels := append(axes(accelKind, 0), axes(gyroKind, 4)...)
 	return k.device("spi0.0", 0, "imu", old, append(channels, more...)...)
 }
 
 // driver returns one whose writes are refused while the buffer runs, as the kernel's are.
-func (k kernel) driver(wanted string, opts imu.Opts) *Dev {
-	d, err := New(k.root, wanted, opts)
+func (k kernel) driver(wanted string) *Dev {
+	d, err := New(k.root, wanted, imu.Opts{})
 	k.must(err)
 	d.store = func(path, text string) error {
 		n := node{dir: path[:strings.Index(path, "iio:device")+len("iio:device0")]}
@@ -102,9 +102,9 @@ func (k kernel) driver(wanted string, opts imu.Opts) *Dev {
 	return d
 }
 
-func (k kernel) start(wanted string, opts imu.Opts) (*Dev, imu.Info) {
+func (k kernel) start(wanted string) (*Dev, imu.Info) {
 	k.Helper()
-	d := k.driver(wanted, opts)
+	d := k.driver(wanted)
 	info, err := d.Start()
 	k.must(err)
 	return d, info

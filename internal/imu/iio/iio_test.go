@@ -24,7 +24,7 @@ const (
 func TestOneDeviceIsSetUpAndRead(t *testing.T) {
 	for old, dirs := range map[bool][2]string{false: {"buffer0/", "buffer0/"}, true: {"scan_elements/", "buffer/"}} {
 		k, scan, buffer := newKernel(t), dirs[0], dirs[1]
-		f := k.whole(old, append(axes(magKind, 7, "le:s16/16>>0"), "temp 3 le:s16/16>>0", "pressure 10 le:u32/32>>0", stamp)...)
+		f := k.whole(old, append(axes(magKind, 7), "temp 3 le:s16/16>>0", "pressure 10 le:u32/32>>0", stamp)...)
 		f.write(attrs{
 			scan + "in_pressure_en": "1", "trigger/current_trigger": "", "sampling_frequency_available": "26 104 208 416",
 			"in_accel_scale": "0.000598", "in_accel_scale_available": "0.000598 0.004785 0.001196 0.002392",
@@ -35,7 +35,7 @@ func TestOneDeviceIsSetUpAndRead(t *testing.T) {
 		})
 		k.node("spi0.0", "trigger0", attrs{"name": "imu-any-motion-dev0"})
 		k.node("spi0.0", "trigger1", attrs{"name": "imu-dev0"})
-		d, info := k.start("imu", imu.Opts{})
+		d, info := k.start("imu")
 		f.expect(attrs{
 			"sampling_frequency": "208", "in_accel_scale": "0.002392", "in_anglvel_scale": "0.000266181",
 			"current_timestamp_clock": "monotonic", "trigger/current_trigger": "imu-dev0",
@@ -69,7 +69,7 @@ func TestOneDeviceIsSetUpAndRead(t *testing.T) {
 func TestABurstEndsAtAGap(t *testing.T) {
 	k := newKernel(t)
 	f := k.whole(false, stamp)
-	d, _ := k.start("", imu.Opts{})
+	d, _ := k.start("")
 	for _, at := range []int64{0, 5, 12, 15, 35, 40, 40} {
 		f.send(record(epoch+at*ms, 0, 0, 0, 0, 0, 0))
 	}
@@ -100,7 +100,7 @@ func TestAPairIsJoinedByTimestamp(t *testing.T) {
 	k := newKernel(t)
 	accel, gyro := k.half("a", 0, "chip_accel", accelKind), k.half("a", 1, "chip_gyro", gyroKind)
 	accel.write(attrs{"sampling_frequency_available": "250"})
-	d, _ := k.start("chip", imu.Opts{})
+	d, _ := k.start("chip")
 	send := func(f fake, atMs ...int64) {
 		for _, at := range atMs {
 			f.send(record(epoch+at*ms, int16(at), 0, 0))
@@ -151,7 +151,7 @@ func TestDevicesAreFoundByNameOrPath(t *testing.T) {
 		"/sys/bus/iio/devices/iio:device3/": "pair iio:device3 iio:device2", "lone, iio:device1": "pair iio:device1 iio:device4",
 		"twin": "the path of one", "": "the path of one", "lone": "name both halves", "absent": "iio:device4 (lone)",
 	} {
-		accel, gyro, err := k.driver(wanted, imu.Opts{}).find()
+		accel, gyro, err := k.driver(wanted).find()
 		got := "pair " + accel.id() + " " + gyro.id()
 		if err != nil {
 			got = err.Error()
@@ -175,7 +175,7 @@ func TestRefusalsNameTheirRemedy(t *testing.T) {
 	} {
 		k := newKernel(t)
 		k.whole(false, stamp).write(attrs{"trigger/current_trigger": ""})
-		d := k.driver("imu", imu.Opts{})
+		d := k.driver("imu")
 		d.store = func(path, text string) error {
 			if filepath.Base(path) == c.attr && text == c.text {
 				return c.err
@@ -194,7 +194,7 @@ func TestRefusalsNameTheirRemedy(t *testing.T) {
 func TestAStoppedOrVanishedDeviceIsNoticed(t *testing.T) {
 	k := newKernel(t)
 	f := k.whole(false, stamp)
-	d, _ := k.start("imu", imu.Opts{})
+	d, _ := k.start("imu")
 	f.write(attrs{"buffer0/enable": "0"})
 	if d.Check() == nil {
 		t.Error("a stopped buffer went unseen")
