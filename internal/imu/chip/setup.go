@@ -16,7 +16,7 @@ type Step struct {
 	Wait   time.Duration // before the next access
 }
 
-// Command, as a Step's Ignore, marks a write that leaves nothing to read back.
+// Command is the Ignore of a Step that leaves nothing to read back.
 const Command = 0xFF
 
 // Setup is a chip's set-up, in the order of writing.

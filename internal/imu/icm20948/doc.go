@@ -15,10 +15,10 @@
 // # Sources
 //
 // Confirmed in the text of data sheet DS-000189, revision 1.3: SPI at 7 MHz and I2C at 400 kHz,
-// the pins' voltage, PWR_MGMT_1, and the spread of the clock. The role of ST2 was seen in
-// quotations of AKM's data sheets.
+// the pins' voltage, PWR_MGMT_1, and the spread of the clock. ODR_ALIGN_EN and the role of ST2
+// were seen in quotations of the data sheets.
 //
 // From open drivers only: the base rate of 1125 Hz, the SPI mode, the FIFO's size and frame, and
-// the magnetometer's reset and axes. Not confirmed: ODR_ALIGN_EN, INT_ENABLE_1, the master's
+// the magnetometer's reset and axes. Not confirmed: INT_ENABLE_1, the master's
 // clock, and that the master makes one transfer a sample.
 package icm20948

@@ -21,6 +21,6 @@
 //
 // From open drivers only: the AFSR bits, the code for 500 Hz, address 0x69, I2C at 400 kHz and
 // the anti-alias table. Its rows below 213 Hz are the ICM-40609's, whose table agrees with
-// this chip's wherever both were seen. Not confirmed: FIFO_RESUME_PARTIAL_RD, and the bits that
-// switch I2C off and set the pin's polarity.
+// this chip's wherever both were seen. FIFO_RESUME_PARTIAL_RD was seen in quotations of the data
+// sheet. Not confirmed: the bits that switch I2C off and set the pin's polarity.
 package icm42688
