@@ -40,7 +40,7 @@ func TestAlignmentFollowsTwoClocks(t *testing.T) {
 func TestAlignmentNoticesAnAccelerometerThatStops(t *testing.T) {
 	a := alignment{step: 4}
 	for placed := 0; a.observe(4, 1); placed++ {
-		if a.next(); placed > strayPeriods {
+		if a.next(); placed > 2*strayLimit {
 			t.Fatal("the gyro goes on alone")
 		}
 	}

@@ -41,7 +41,7 @@ func (d *Dev) Read(into []imu.Reading) (imu.Burst, error) {
 	case d.forces == 0 || frames == 0:
 		return imu.Burst{Waiting: frames}, nil
 	}
-	first := d.beat.windows == 0
+	first := !d.beat.started
 	if !d.beat.observe(d.forces, frames) {
 		return d.flush()
 	}
