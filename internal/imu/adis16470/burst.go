@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"navd/internal/geo"
 	"navd/internal/imu"
 	"navd/internal/imu/chip"
 )
@@ -59,8 +60,12 @@ func (d *Dev) Read(into []imu.Reading) (imu.Burst, error) {
 		b.Broken = b.Lost > 0
 	}
 	d.progress = progress{counter: counter, started: true}
-	into[0] = d.plan.Reading(chip.BigEndian(d.burst[accelAt:]), chip.BigEndian(d.burst[gyroAt:]))
-	into[0].TempC, into[0].HasTemp = 0.1*float64(int16(d.word(tempAt))), true
+	r := &into[0]
+	*r = d.plan.Reading(chip.BigEndian(d.burst[accelAt:]), chip.BigEndian(d.burst[gyroAt:]))
+	// A burst has the high halves of 32-bit values, which are half a count low on average.
+	r.AccelMPerS2 = r.AccelMPerS2.Add(geo.Splat(d.plan.Accel.PerLSB / 2))
+	r.GyroRadPerS = r.GyroRadPerS.Add(geo.Splat(d.plan.Gyro.PerLSB / 2))
+	r.TempC, r.HasTemp = 0.1*float64(int16(d.word(tempAt))), true
 	return b, nil
 }
 

@@ -58,7 +58,9 @@ func TestTheCounterShowsRepeatsAndLosses(t *testing.T) {
 		}
 	}
 	r := into[0]
-	if r.GyroRadPerS.Sub(geo.Vec3{Y: 10 * geo.Degree}).Norm()+r.AccelMPerS2.Sub(geo.Vec3{Z: -geo.StandardGravity}).Norm()+math.Abs(r.TempC+5) > 1e-9 {
+	rate := geo.Vec3{X: 0.05, Y: 10.05, Z: 0.05}.Scale(geo.Degree) // the middle of each count
+	force := geo.Vec3{X: 0.000625, Y: 0.000625, Z: -0.999375}.Scale(geo.StandardGravity)
+	if r.GyroRadPerS.Sub(rate).Norm()+r.AccelMPerS2.Sub(force).Norm()+math.Abs(r.TempC+5) > 1e-9 {
 		t.Errorf("%+v", r)
 	}
 }

@@ -7,6 +7,7 @@
 //     each burst shows repeats and losses. Wire the DR pin, which always pulses.
 //   - A burst allows only 1 MHz, so all transfers use that.
 //   - The chip needs a stall between transfers, and answers a read in the next one.
+//   - A burst cuts each value down to its high 16 bits. The driver adds half a count.
 //   - A bus that gives only zeros passes the checksum.
 //   - A reset restores the settings last saved to flash, not the factory's. Bias
 //     corrections that another program saved there stay in force.
