@@ -28,6 +28,7 @@ type rig struct {
 	name, part string
 	connect    connect
 	hasMag     bool
+	trimmed    bool // the chip tells its oscillator's error, and Info.RateHz includes it
 }
 
 var rigs = []rig{
@@ -56,10 +57,10 @@ var rigs = []rig{
 		c := bmi088emu.New(b)
 		return bmi088.NewI2C(b.I2C(), c.Accel.Address, c.Gyro.Address, o)
 	}},
-	{name: "ism330dhcx/spi", part: "ISM330DHCX", connect: lsm6OnSPI(lsm6emu.ISM330DHCX)},
-	{name: "ism330dhcx/i2c", part: "ISM330DHCX", connect: lsm6OnI2C(lsm6emu.ISM330DHCX)},
-	{name: "lsm6dso/spi", part: "LSM6DSO", connect: lsm6OnSPI(lsm6emu.LSM6DSO)},
-	{name: "lsm6dso/i2c", part: "LSM6DSO", connect: lsm6OnI2C(lsm6emu.LSM6DSO)},
+	{name: "ism330dhcx/spi", part: "ISM330DHCX", trimmed: true, connect: lsm6OnSPI(lsm6emu.ISM330DHCX)},
+	{name: "ism330dhcx/i2c", part: "ISM330DHCX", trimmed: true, connect: lsm6OnI2C(lsm6emu.ISM330DHCX)},
+	{name: "lsm6dso/spi", part: "LSM6DSO", trimmed: true, connect: lsm6OnSPI(lsm6emu.LSM6DSO)},
+	{name: "lsm6dso/i2c", part: "LSM6DSO", trimmed: true, connect: lsm6OnI2C(lsm6emu.LSM6DSO)},
 	{name: "adis16470/spi", part: "ADIS16470", connect: func(b *emu.Bench, o imu.Opts) (imu.Driver, error) {
 		return adis16470.NewSPI(adis16470emu.New(b).SPI(), o)
 	}},

@@ -53,6 +53,9 @@ func TestNoSampleLostOrRepeated(t *testing.T) {
 				r := rig.open(t, dial, imu.Opts{RateHz: c.hz})
 				r.SetRateError(c.rateError)
 				r.start().room = c.room
+				if rig.trimmed {
+					c.rateError = 0
+				}
 				r.takeWhole(settle)
 				readings := r.takeWhole(span)
 				r.expectEven(readings, c.rateError)
