@@ -48,6 +48,7 @@ type ReceiverFeed struct {
 	feed    *Feed
 	decoder receiver.Decoder
 	counted receiver.Stats
+	dater   dater
 
 	link     *link.Link     // nil unless there is a port to look after
 	inertial *link.Inertial // nil unless the receiver's IMU is used
@@ -92,12 +93,14 @@ func (r *ReceiverFeed) put(e receiver.Epoch) {
 	if r.link != nil {
 		r.link.Epoch(e.Fix.Time, e.Arrival)
 	}
-	r.feed.Put(&Input{
+	in := Input{
 		Event:   engine.Event{Kind: engine.KindFix, Fix: e.Fix},
 		Basis:   BasisReceiver,
 		Arrival: e.Arrival,
 		Made:    e.Arrival,
-	})
+	}
+	r.dater.place(&in, &e, r.feed)
+	r.feed.Put(&in)
 }
 
 func (r *ReceiverFeed) count() {

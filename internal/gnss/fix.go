@@ -45,9 +45,14 @@ type Fix struct {
 	// One standard deviation for each axis, in m and m/s; zero where none is stated.
 	PositionSigma, VelocitySigma geo.NED
 
+	// SeaLevelM is the height above the geoid, where NMEA gives one. Without the geoid's
+	// own height it does not make HasHeight true.
+	SeaLevelM   float64
+	HasSeaLevel bool
+
 	Quality         Quality
 	Satellites      uint8 // used in the solution; zero if not stated
-	HasHeight       bool  // false for a 2D fix
+	HasHeight       bool  // if not, as in a 2D fix, Position.HeightM is a rough guess
 	HasVelocity     bool  // north and east
 	HasVelocityDown bool
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"navd/internal/engine"
 	"navd/internal/gnss"
@@ -20,7 +19,8 @@ type capture struct {
 	path    string
 	decoder receiver.Decoder
 	chunk   [4096]byte
-	epochs  []receiver.Epoch // decoded, and not yet returned
+	dater   dater
+	alone   bool // there is no IMU, so the fixes are shown and not fused
 	ended   bool
 
 	row       record.Row // the last one returned
@@ -29,6 +29,17 @@ type capture struct {
 	hasPlaced bool
 	skipped   int
 	firstSkip int64
+	unvouched int // positions shown that the receiver does not vouch for
+}
+
+// newCapture reads in, beside an IMU stream that has been started, or is nil.
+func newCapture(in io.Reader, path string, imu *stream) *capture {
+	c := &capture{in: in, path: path, alone: imu == nil}
+	c.decoder.Recorded = true
+	if imu != nil {
+		c.dater.imuStart = imu.first.time
+	}
+	return c
 }
 
 func (c *capture) Next() (*record.Row, error) {
@@ -40,7 +51,9 @@ func (c *capture) Next() (*record.Row, error) {
 		fix := &epoch.Fix
 		// Without a position a receiver only guesses the time, so that may step back.
 		if fix.Quality != gnss.None {
-			if c.hasPlaced && fix.Time.Sub(c.placed.time) <= -record.TimeResolution {
+			back := c.placed.time.Sub(fix.Time)
+			leapLearned := epoch.Protocol == scan.NMEA && back <= receiver.MaxLeapError // its UTC steps back
+			if c.hasPlaced && back >= record.TimeResolution && !leapLearned {
 				return nil, fmt.Errorf("%s: byte %d: time runs backwards, to %s from %s at byte %d: split the file here",
 					c.path, epoch.Offset, fix.Time, c.placed.time, c.placed.place)
 			}
@@ -48,6 +61,10 @@ func (c *capture) Next() (*record.Row, error) {
 		}
 		if !c.started || fix.Time.Sub(c.row.Time) >= record.TimeResolution {
 			c.started = true
+			if c.alone && epoch.Shown.Quality != fix.Quality {
+				fix = &epoch.Shown
+				c.unvouched++
+			}
 			c.row = record.Row{Event: engine.Event{Kind: engine.KindFix, Fix: *fix}, Time: fix.Time, Arrival: fix.Time, Place: epoch.Offset}
 			return &c.row, nil
 		}
@@ -58,21 +75,21 @@ func (c *capture) Next() (*record.Row, error) {
 }
 
 func (c *capture) nextEpoch() (receiver.Epoch, error) {
-	keep := func(e receiver.Epoch) { c.epochs = append(c.epochs, e) }
-	for len(c.epochs) == 0 {
+	for len(c.dater.ready) == 0 {
 		if c.ended {
 			return receiver.Epoch{}, c.endError()
 		}
 		n, err := c.in.Read(c.chunk[:])
-		c.decoder.Push(c.chunk[:n], 0, keep)
+		c.decoder.Push(c.chunk[:n], 0, c.dater.take)
 		if c.ended = errors.Is(err, io.EOF); c.ended {
-			c.decoder.Flush(keep)
+			c.decoder.Flush(c.dater.take)
+			c.dater.giveUp()
 		} else if err != nil {
 			return receiver.Epoch{}, fmt.Errorf("%s: cannot read: %w", c.path, err)
 		}
 	}
-	epoch := c.epochs[0]
-	c.epochs = slices.Delete(c.epochs, 0, 1)
+	epoch := c.dater.ready[0]
+	c.dater.ready = c.dater.ready[1:]
 	return epoch, nil
 }
 
@@ -82,7 +99,7 @@ func (c *capture) endError() error {
 		return io.EOF
 	}
 	stats := c.decoder.Stats()
-	advice := "record the receiver with UBX NAV-PVT turned on"
+	advice := "record the receiver with UBX NAV-PVT, or NMEA GGA and RMC, turned on"
 	switch {
 	case stats.Undated > 0:
 		advice = fmt.Sprintf("its %d epochs came before the receiver knew the date", stats.Undated)
@@ -99,12 +116,17 @@ func (c *capture) Warnings() []string {
 	}
 	var warnings []string
 	stats := c.decoder.Stats()
-	if n := stats.BadChecksums + stats.Malformed; n > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: skipped damaged messages (%d in all)", c.path, n))
+	warn := func(n int, what string) {
+		if n > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s: %s (%d in all)", c.path, what, n))
+		}
 	}
-	if stats.Undated > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: skipped epochs from before the receiver knew the date (%d in all)", c.path, stats.Undated))
-	}
+	warn(int(stats.BadChecksums+stats.Malformed), "skipped damaged messages")
+	warn(int(stats.Undated)+c.dater.dropped, "skipped epochs from before the receiver knew the date")
+	warn(c.dater.counts[receiver.DateUnknown], "epochs have no date, so t counts from the start of their day or week, unless an IMU file in GPS time gives the date")
+	warn(c.dater.counts[receiver.DateMended], "the receiver missed a GPS week rollover, so 1024 weeks were added to the date of epochs")
+	warn(c.dater.counts[receiver.DateOld], fmt.Sprintf("epochs are dated before %d; if the recording is newer, the receiver missed a GPS week rollover and t is 1024 weeks behind", receiver.OldBefore))
+	warn(c.unvouched, "rows show positions that the receiver held for timing or flagged as outside its accuracy masks, which would not be fused")
 	if c.skipped > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s: byte %d: skipped an epoch that is no later than the one before (%d in all)", c.path, c.firstSkip, c.skipped))
 	}

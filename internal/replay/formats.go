@@ -23,10 +23,10 @@ func (s *stream) startIMU() error {
 	return s.start(rows, "line", 1)
 }
 
-func (s *stream) startGNSS() error {
+func (s *stream) startGNSS(imu *stream) error {
 	in := bufio.NewReaderSize(s.input, sniffBytes)
 	if isCapture(in) {
-		return s.start(&capture{in: in, path: s.path}, "byte", 1)
+		return s.start(newCapture(in, s.path, imu), "byte", 1)
 	}
 	rows, err := record.NewCSVReader(in, s.path, record.Fix)
 	if err != nil {

@@ -72,7 +72,7 @@ func (r *run) open(ctx context.Context, opts Options) error {
 		start  func(*stream) error
 	}{
 		{opts.IMU, &r.imu, (*stream).startIMU},
-		{opts.GNSS, &r.gnss, (*stream).startGNSS},
+		{opts.GNSS, &r.gnss, func(s *stream) error { return s.startGNSS(r.imu) }},
 	}
 	for _, each := range inputs {
 		if each.path != "" {

@@ -3,24 +3,30 @@
 package receiver
 
 import (
+	"iter"
+	"time"
+
 	"navd/internal/clock"
 	"navd/internal/gnss"
+	"navd/internal/gnss/nmea"
 	"navd/internal/gnss/scan"
 )
 
-// Epoch is a receiver's report for one instant.
-type Epoch struct {
-	Fix     gnss.Fix   // passes Fix.Check; Quality is gnss.None while there is no position
-	Arrival clock.Mono // when the last byte of its solution message was read
-	Offset  int64      // where that message begins in the stream
-}
+// sameEpoch is how near two protocols' times of one epoch are: NMEA rounds to 10 ms.
+const sameEpoch = 10 * time.Millisecond
 
 // Stats counts what a Decoder has met.
 type Stats struct {
 	scan.Stats
 	Epochs    uint64 // yielded
-	Undated   uint64 // epochs left out, since the receiver did not yet know the time or the week
+	Undated   uint64 // UBX epochs left out, since the receiver had neither a position nor the time
 	Malformed uint64 // messages with a good checksum, but too short or with impossible values
+}
+
+// Heading is the true heading of an HDT sentence, which states no time.
+type Heading struct {
+	YawRad  float64
+	Arrival clock.Mono
 }
 
 // Decoder follows one receiver's stream. The zero value is ready. It does not allocate.
@@ -28,10 +34,22 @@ type Decoder struct {
 	// Tap, if set, sees each frame before it is decoded. The frame holds until it returns.
 	Tap func(*scan.Frame)
 
+	// Recorded says that the stream may truly be old, so a date before OldBefore is
+	// flagged and not mended.
+	Recorded bool
+
 	scanner  scan.Scanner
 	frame    scan.Frame // kept here, since a pointer given to Tap would move it to the heap
 	calendar calendar
 	ubx      ubxEpochs
+	nmea     nmeaEpochs
+
+	sky        nmea.Sky
+	heading    Heading
+	hasHeading bool
+
+	lastTime     clock.Time // of the last epoch yielded
+	lastProtocol scan.Protocol
 
 	epochs, undated, malformed uint64
 }
@@ -43,7 +61,7 @@ func (d *Decoder) Push(data []byte, read clock.Mono, yield func(Epoch)) {
 		if d.frame = frame; d.Tap != nil {
 			d.Tap(&d.frame)
 		}
-		if frame.Protocol == scan.UBX && !d.takeUBX(&frame, yield) {
+		if frame.Protocol == scan.UBX && !d.takeUBX(&frame, yield) || frame.Protocol == scan.NMEA && !d.takeNMEA(&frame, yield) {
 			d.malformed++
 		}
 	})
@@ -54,16 +72,39 @@ func (d *Decoder) Push(data []byte, read clock.Mono, yield func(Epoch)) {
 func (d *Decoder) Flush(yield func(Epoch)) {
 	d.scanner.Flush()
 	d.closeUBX(yield)
+	d.closeNMEA(yield)
 }
 
 // Stats returns the counts so far.
 func (d *Decoder) Stats() Stats { return Stats{d.scanner.Stats(), d.epochs, d.undated, d.malformed} }
+
+// Heading returns that of the latest HDT, unless it had none.
+func (d *Decoder) Heading() (h Heading, ok bool) { return d.heading, d.hasHeading }
+
+// Satellites yields those in view, by the latest GSV and GSA.
+func (d *Decoder) Satellites() iter.Seq[nmea.Satellite] { return d.sky.All() }
 
 func (d *Decoder) emit(e Epoch, yield func(Epoch)) {
 	if e.Fix.Check() != nil {
 		d.malformed++
 		return
 	}
+	if e.Shown.Check() != nil {
+		e.Shown = e.Fix
+	}
+	step := e.Fix.Time.Sub(d.lastTime)
+	if d.epochs > 0 && e.Protocol != d.lastProtocol && step < sameEpoch && step > -MaxLeapError {
+		return // the other protocol has given it
+	}
+	c := &d.calendar
+	c.proven = c.proven || c.known && e.Fix.Quality != gnss.None
+	switch e.Dating, e.LeapUnconfirmed = c.dating, c.leapDoubts; {
+	case !c.known:
+		e.Dating = DateUnknown
+	case !c.proven:
+		e.Dating = DateGuessed
+	}
+	d.lastTime, d.lastProtocol = e.Fix.Time, e.Protocol
 	d.epochs++
 	yield(e)
 }

@@ -4,7 +4,8 @@
 // and each is judged when its own last byte comes. That gives what a rescan after a
 // bad checksum would give, with no wait: a corrupt length field cannot hold up the
 // frames behind it. It also means that a whole frame within another's payload is
-// reported, before the one that carries it.
+// reported, before the one that carries it. A sentence quoted in a line that begins
+// with # is not.
 package scan
 
 import (
@@ -61,6 +62,8 @@ type Scanner struct {
 	frames        [protocols]uint64
 	damage        damage // the totals, if no open candidate proves to be a frame
 	afterSentence bool
+
+	midLine, inComment bool // a comment is a line of text that begins with #
 }
 
 // Push takes the next bytes and the time at which they were read, and calls yield for
@@ -77,10 +80,13 @@ func (s *Scanner) Push(data []byte, read clock.Mono, yield func(Frame)) {
 		if s.afterSentence = s.afterSentence && (c == '\r' || c == '\n'); !s.afterSentence {
 			s.damage.skippedBytes++
 		}
+		s.inComment = (s.inComment || c == '#' && !s.midLine) && (c >= ' ' || c == '\t')
+		s.midLine = c != '\n'
 		if s.end >= s.due && s.judge(read, yield) {
+			s.inComment = false
 			continue
 		}
-		if protocol, ok := starts(c); ok {
+		if protocol, ok := starts(c); ok && (protocol != NMEA || !s.inComment) {
 			s.begin(protocol, read)
 		}
 	}

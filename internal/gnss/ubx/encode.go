@@ -27,7 +27,7 @@ func NewNavPVT(f *gnss.Fix) NavPVT {
 		Year: uint16(second.Year()), Month: uint8(second.Month()), Day: uint8(second.Day()),
 		Hour: uint8(second.Hour()), Min: uint8(second.Minute()), Sec: uint8(second.Second()),
 		Valid: ValidDate | ValidTime | FullyResolved, Nano: int32(utc.Sub(second)),
-		NumSV: f.Satellites, InvalidLlh: hp.InvalidLlh, SAcc: unknownSAcc,
+		NumSV: f.Satellites, InvalidLlh: hp.InvalidLlh, SAcc: UnknownSAcc,
 	}
 	if f.Quality == gnss.None {
 		return m

@@ -9,8 +9,8 @@ import (
 	"navd/internal/gnss"
 )
 
-// unknownSAcc, in mm/s, is the speed accuracy at and above which velocity counts as absent.
-const unknownSAcc = 999_000
+// UnknownSAcc, in mm/s, is the speed accuracy at and above which velocity counts as absent.
+const UnknownSAcc = 999_000
 
 // TimeOfWeek returns the epoch's GPS time of week to the nanosecond, which may lie just
 // outside the week. GPS time and UTC differ by whole seconds, so Nano holds what ITOW
@@ -33,6 +33,11 @@ func (m *NavPVT) Date() (t clock.Time, ok bool) {
 		return 0, false
 	}
 	return clock.FromUTC(utc), true
+}
+
+// TimeOfDay returns the receiver's UTC, which is 24 h and more in a leap second.
+func (m *NavPVT) TimeOfDay() time.Duration {
+	return time.Duration((int(m.Hour)*60+int(m.Min))*60+int(m.Sec))*time.Second + time.Duration(m.Nano)
 }
 
 // Quality returns the kind of the position. One that is dead-reckoned, held for timing,
@@ -61,17 +66,21 @@ func (m *NavPVT) Fix(t clock.Time) gnss.Fix {
 	f.HasHeight = m.FixType != Fix2D
 	f.Position = geodetic(float64(m.Lat)/1e7, float64(m.Lon)/1e7, float64(m.Height)/1e3)
 	f.PositionSigma = positionSigma(float64(m.HAcc)/1e3, float64(m.VAcc)/1e3, f.HasHeight)
-	if m.SAcc >= unknownSAcc {
-		return f
+	setVelocity(&f, geo.NED{N: float64(m.VelN) / 1e3, E: float64(m.VelE) / 1e3, D: float64(m.VelD) / 1e3}, float64(m.SAcc))
+	return f
+}
+
+func setVelocity(f *gnss.Fix, v geo.NED, sAccMmPerS float64) {
+	if sAccMmPerS >= UnknownSAcc {
+		return
 	}
-	sigma := float64(m.SAcc) / 1e3
+	sigma := sAccMmPerS / 1e3
 	f.HasVelocity = true
-	f.Velocity = geo.NED{N: float64(m.VelN) / 1e3, E: float64(m.VelE) / 1e3}
+	f.Velocity = geo.NED{N: v.N, E: v.E}
 	f.VelocitySigma = geo.NED{N: sigma, E: sigma}
 	if f.HasHeight {
-		f.HasVelocityDown, f.Velocity.D, f.VelocitySigma.D = true, float64(m.VelD)/1e3, sigma
+		f.HasVelocityDown, f.Velocity.D, f.VelocitySigma.D = true, v.D, sigma
 	}
-	return f
 }
 
 // Refine puts the position and its accuracy, if they are valid, into the same epoch's fix.

@@ -172,8 +172,9 @@ func (m *NavHPPosECEF) Decode(p []byte) bool {
 
 // The bits of NavTimeGPS.Valid.
 const (
-	TOWValid  = 1 << 0
-	WeekValid = 1 << 1
+	TOWValid   = 1 << 0
+	WeekValid  = 1 << 1
+	LeapSValid = 1 << 2
 )
 
 // NavTimeGPS is the GPS time of an epoch.
