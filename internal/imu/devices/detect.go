@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/physic"
@@ -81,13 +82,40 @@ func (s *search) onSPI(host Host, bus config.Bus) error {
 		if err != nil {
 			return err
 		}
-		part, err := m.probeSPI(port)
+		part, err := m.probeSPI(pacedPort{port, host})
 		closers{port}.close()
 		if s.take(m, 0, part, err) {
 			break
 		}
 	}
 	return nil
+}
+
+// A chip of unknown kind is probed at a speed that all allow, and with a gap before each
+// transfer that covers the ADIS16470's stall time.
+const (
+	probeSpeed = physic.MegaHertz
+	probeGap   = 50 * time.Microsecond
+)
+
+type pacedPort struct {
+	spi.Port
+	host Host
+}
+
+func (p pacedPort) Connect(f physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
+	c, err := p.Port.Connect(min(f, probeSpeed), mode, bits)
+	return pacedConn{c, p.host}, err
+}
+
+type pacedConn struct {
+	spi.Conn
+	host Host
+}
+
+func (c pacedConn) Tx(w, r []byte) error {
+	c.host.sleep(probeGap)
+	return c.Conn.Tx(w, r)
 }
 
 func (s *search) onI2C(host Host, bus config.Bus, only uint16) error {
@@ -143,7 +171,7 @@ func hasGyro(host Host, bus config.Bus) bool {
 		return false
 	}
 	defer closers{port}.close()
-	b, err := chip.OnSPI(port, chip.SPI{Speed: physic.MegaHertz, Mode: spi.Mode3})
+	b, err := chip.OnSPI(port, chip.SPI{Speed: probeSpeed, Mode: spi.Mode3})
 	if err == nil {
 		_, err = boschGyro.Probe(b)
 	}

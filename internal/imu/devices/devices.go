@@ -20,8 +20,8 @@ import (
 	"navd/internal/imu/sampler"
 )
 
-// ErrHeld is a bus that another navd is using.
-var ErrHeld = errors.New("held by a running navd: stop that one first")
+// errHeld is a bus that another navd is using.
+var errHeld = errors.New("held by a running navd: stop that one first")
 
 // IMU is a device as the settings describe it. It need not be there.
 type IMU struct {

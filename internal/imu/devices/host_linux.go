@@ -76,7 +76,7 @@ func claimNode(path, ifAbsent string) (*os.File, error) {
 	}
 	if err := syscall.Flock(int(node.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
 		_ = node.Close() // nothing was written
-		return nil, fmt.Errorf("%s is %w", path, ErrHeld)
+		return nil, fmt.Errorf("%s is %w", path, errHeld)
 	}
 	return node, nil
 }

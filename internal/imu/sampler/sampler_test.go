@@ -295,8 +295,10 @@ func TestNoAllocation(t *testing.T) {
 
 func TestHostClockNeverWakesEarly(t *testing.T) {
 	var c HostClock
-	until := c.Now().Add(3 * time.Millisecond)
-	if c.SleepUntil(until); c.Now() < until {
-		t.Errorf("woke %v early", until.Sub(c.Now()))
+	for _, wait := range []time.Duration{timerSlack / 2, 3 * time.Millisecond} {
+		until := c.Now().Add(wait)
+		if c.SleepUntil(until); c.Now() < until {
+			t.Errorf("woke early from %v", wait)
+		}
 	}
 }
