@@ -14,8 +14,8 @@ func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Navigate live",
-		Long: "Read the receiver at gnss.device and the rows sent to input.listen, and send the\n" +
-			"solution to output.streams, until SIGTERM or SIGINT. Messages go to standard error.",
+		Long: "Read the IMU, the receiver at gnss.device and the rows sent to input.listen, and send\n" +
+			"the solution to output.streams, until SIGTERM or SIGINT. Messages go to standard error.",
 		Example: "  navd run --config configs/reference.toml\n" +
 			"  navd run --set gnss.device=/dev/ttyACM0 --set vehicle=rover",
 		Args: cobra.NoArgs,

@@ -1,0 +1,84 @@
+package doctor
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net"
+	"syscall"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/engine"
+	"navd/internal/record"
+)
+
+// minRowRateHz is the least at which integration follows a vehicle's motion.
+const minRowRateHz = 20
+
+// examineInput checks the port on which every daemon listens, and the IMU's rows if they come there.
+func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
+	at := s.Input.Listen
+	conn, err := net.ListenPacket(at.Network, at.Address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		f.add(fail, "input", "%v is in use, most likely by a running navd, which then holds the devices too: stop it, or choose another input.listen", at)
+		return f
+	case err != nil:
+		f.add(fail, "input", "%v: give input.listen an address of this host, and a port above 1023", err)
+		return f
+	}
+	defer func() { _ = conn.Close() }() // it was only read
+	f.add(pass, "input", "%v is free", at)
+	if s.IMU.Driver != config.DriverStream {
+		return f
+	}
+
+	ctx, cancel := context.WithTimeout(ctx, sampleFor)
+	defer cancel()
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	var rows rowSurvey
+	for datagram := make([]byte, 1<<16); ; {
+		n, _, err := conn.ReadFrom(datagram)
+		if err != nil {
+			break
+		}
+		rows.take(datagram[:n], clock.Now())
+	}
+
+	if rows.bad > 0 {
+		f.add(fail, "imu rows", "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)
+	}
+	switch rate := rows.rateHz(); {
+	case rows.count == 0:
+		f.add(fail, "imu rows", "none in %v: start the program that sends them to %v, or name a chip in imu.driver", sampleFor, at)
+		return f
+	case rate < minRowRateHz:
+		f.add(fail, "imu rows", "%.1f Hz is too slow to navigate by: send 100 Hz or more", rate)
+	default:
+		f.add(pass, "imu rows", "%.1f Hz measured", rate)
+	}
+	rows.judge(s.IMU.Axes, &f)
+	return f
+}
+
+type rowSurvey struct {
+	survey
+	parser  record.JSONParser
+	bad     int
+	lastBad error
+}
+
+func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
+	for line := range bytes.Lines(datagram) {
+		if line = bytes.TrimSpace(line); len(line) == 0 {
+			continue
+		}
+		if m, err := r.parser.Parse(line); err != nil {
+			r.bad, r.lastBad = r.bad+1, err
+		} else if m.Event.Kind == engine.KindIMU {
+			r.add(&m.Event.IMU, time.Duration(arrival))
+		}
+	}
+}
