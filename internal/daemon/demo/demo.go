@@ -33,9 +33,7 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	if err != nil {
 		return err
 	}
-	if slices.Equal(s.Output.Streams, config.Default().Output.Streams) {
-		sinks[0] = unasked{sinks[0]}
-	}
+	hushDefault(s.Output.Streams, sinks)
 	play := playback{robot: robot, start: scenario.Start, began: clock.Now()}
 	d := daemon.New(cfg, []daemon.Source{imuSource{play}, receiverSource{play}}, sinks)
 
@@ -60,7 +58,13 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	return err
 }
 
-// unasked is a stream that the user has not asked for, so that rows which nobody takes are no loss.
+// hushDefault makes rows that nobody takes no loss, if the user has asked for no stream.
+func hushDefault(streams []config.Stream, sinks []daemon.Sink) {
+	if slices.Equal(streams, config.Default().Output.Streams) {
+		sinks[0] = unasked{sinks[0]}
+	}
+}
+
 type unasked struct{ daemon.Sink }
 
 func (u unasked) Status() output.Status {

@@ -6,9 +6,11 @@ import (
 	"time"
 
 	"navd/internal/config"
+	"navd/internal/daemon"
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/output"
 	"navd/internal/sim"
 )
 
@@ -44,5 +46,18 @@ func TestRobotAndEngineAgreeOnTheRig(t *testing.T) {
 	forward := geo.Vec3{X: 1}
 	if cfg.Axes.ToBody(forward) != forward || cfg.Grade != s.IMU.Grade || cfg.OutputBody != scenario.GNSS.AntennaBody {
 		t.Errorf("engine settings %+v", cfg)
+	}
+}
+
+type unheard struct{ daemon.Sink }
+
+func (unheard) Status() output.Status { return output.Status{Lost: 7} }
+
+func TestOnlyAStreamThatWasAskedForCanLoseRows(t *testing.T) {
+	for lost, streams := range map[uint64][]config.Stream{0: config.Default().Output.Streams, 7: {{RateHz: 10}}} {
+		sinks := []daemon.Sink{unheard{}}
+		if hushDefault(streams, sinks); sinks[0].Status().Lost != lost {
+			t.Errorf("%v: %+v", streams, sinks[0].Status())
+		}
 	}
 }
