@@ -28,7 +28,7 @@ type rig struct {
 	name, part string
 	connect    connect
 	hasMag     bool
-	trimmed    bool // the chip tells its oscillator's error, and Info.RateHz includes it
+	gyroCount  float64 // rad/s, if the range does not span all 16 bits
 }
 
 var rigs = []rig{
@@ -57,11 +57,11 @@ var rigs = []rig{
 		c := bmi088emu.New(b)
 		return bmi088.NewI2C(b.I2C(), c.Accel.Address, c.Gyro.Address, o)
 	}},
-	{name: "ism330dhcx/spi", part: "ISM330DHCX", trimmed: true, connect: lsm6OnSPI(lsm6emu.ISM330DHCX)},
-	{name: "ism330dhcx/i2c", part: "ISM330DHCX", trimmed: true, connect: lsm6OnI2C(lsm6emu.ISM330DHCX)},
-	{name: "lsm6dso/spi", part: "LSM6DSO", trimmed: true, connect: lsm6OnSPI(lsm6emu.LSM6DSO)},
-	{name: "lsm6dso/i2c", part: "LSM6DSO", trimmed: true, connect: lsm6OnI2C(lsm6emu.LSM6DSO)},
-	{name: "adis16470/spi", part: "ADIS16470", connect: func(b *emu.Bench, o imu.Opts) (imu.Driver, error) {
+	{name: "ism330dhcx/spi", part: "ISM330DHCX", connect: lsm6OnSPI(lsm6emu.ISM330DHCX)},
+	{name: "ism330dhcx/i2c", part: "ISM330DHCX", connect: lsm6OnI2C(lsm6emu.ISM330DHCX)},
+	{name: "lsm6dso/spi", part: "LSM6DSO", connect: lsm6OnSPI(lsm6emu.LSM6DSO)},
+	{name: "lsm6dso/i2c", part: "LSM6DSO", connect: lsm6OnI2C(lsm6emu.LSM6DSO)},
+	{name: "adis16470/spi", part: "ADIS16470", gyroCount: 0.1 * emu.Degree, connect: func(b *emu.Bench, o imu.Opts) (imu.Driver, error) {
 		return adis16470.NewSPI(adis16470emu.New(b).SPI(), o)
 	}},
 }
@@ -99,6 +99,7 @@ type run struct {
 	*testing.T
 	*emu.Bench
 	imu.Driver
+	rig  rig
 	info imu.Info
 	room int // for readings, in one Read
 }
@@ -116,7 +117,13 @@ func (r rig) open(t *testing.T, signal emu.Signal, opts imu.Opts) *run {
 			t.Error("violation", v)
 		}
 	})
-	return &run{T: t, Bench: b, Driver: driver, room: 256}
+	return &run{T: t, Bench: b, Driver: driver, rig: r, room: 256}
+}
+
+// nominalHz returns the rate with a true oscillator. With another, a driver may state the
+// rate that the factory measured.
+func (r rig) nominalHz(t *testing.T, opts imu.Opts) float64 {
+	return r.open(t, steady(pose), opts).start().info.RateHz
 }
 
 func (r *run) start() *run {

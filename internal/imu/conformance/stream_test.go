@@ -28,9 +28,9 @@ func between(a, b geo.Vec3) float64 { return math.Atan2(a.Cross(b).Z, a.Dot(b)) 
 
 // expectEven holds readings of the dial to one for each true period, with the two sensors
 // in step.
-func (r *run) expectEven(readings []imu.Reading, rateError float64) {
+func (r *run) expectEven(readings []imu.Reading, trueHz float64) {
 	r.Helper()
-	period := r.period().Seconds() / (1 + rateError)
+	period := 1 / trueHz
 	for i := 1; i < len(readings); i++ {
 		got := readings[i]
 		if step := between(readings[i-1].GyroRadPerS, got.GyroRadPerS) / period; math.Abs(step-1) > 0.1 {
@@ -53,13 +53,11 @@ func TestNoSampleLostOrRepeated(t *testing.T) {
 				r := rig.open(t, dial, imu.Opts{RateHz: c.hz})
 				r.SetRateError(c.rateError)
 				r.start().room = c.room
-				if rig.trimmed {
-					c.rateError = 0
-				}
 				r.takeWhole(settle)
 				readings := r.takeWhole(span)
-				r.expectEven(readings, c.rateError)
-				if want := span.Seconds() * r.info.RateHz * (1 + c.rateError); math.Abs(float64(len(readings))/want-1) > 0.005 {
+				trueHz := rig.nominalHz(t, imu.Opts{RateHz: c.hz}) * (1 + c.rateError)
+				r.expectEven(readings, trueHz)
+				if want := span.Seconds() * trueHz; math.Abs(float64(len(readings))/want-1) > 0.005 {
 					t.Errorf("%d readings, want %.0f", len(readings), want)
 				}
 			})
@@ -73,7 +71,7 @@ func TestHoldsWhatItSays(t *testing.T) {
 		readings := r.takeWhole(settle)
 		r.Sleep(r.period() * time.Duration(r.info.Holds*3/4))
 		r.room = 8 // so that most have to wait
-		r.expectEven(append(readings, r.takeWhole(2*time.Second)...), 0)
+		r.expectEven(append(readings, r.takeWhole(2*time.Second)...), r.info.RateHz)
 	})
 }
 
@@ -86,12 +84,12 @@ func TestOverflowIsReportedAndSurvived(t *testing.T) {
 		if !losses.Broken {
 			t.Error("the overflow was not reported")
 		}
-		r.expectEven(after, 0)
+		r.expectEven(after, r.info.RateHz)
 		gap := math.Mod(1+between(before[len(before)-1].GyroRadPerS, after[0].GyroRadPerS), 1)*r.info.RateHz - 1
 		if losses.Lost != 0 && math.Abs(float64(losses.Lost)-gap) > 2 {
 			t.Errorf("%d samples were said to be lost, and %.0f were", losses.Lost, gap)
 		}
-		r.expectEven(append(after, r.takeWhole(settle)...), 0)
+		r.expectEven(append(after, r.takeWhole(settle)...), r.info.RateHz)
 	})
 }
 

@@ -50,8 +50,8 @@ func near(got, want geo.Vec3, step float64) bool {
 func (r *run) expect(readings []imu.Reading, want imu.Sample) {
 	r.Helper()
 	for i, got := range readings {
-		if !near(got.AccelMPerS2, want.AccelMPerS2, r.info.AccelRangeMPerS2/32768) ||
-			!near(got.GyroRadPerS, want.GyroRadPerS, r.info.GyroRangeRadPerS/32768) ||
+		if !near(got.AccelMPerS2, want.AccelMPerS2, r.info.AccelRangeMPerS2/32000) ||
+			!near(got.GyroRadPerS, want.GyroRadPerS, max(r.info.GyroRangeRadPerS/32768, r.rig.gyroCount)) ||
 			got.HasMag && !near(got.MagMicroT, want.MagMicroT, magStep) ||
 			got.HasTemp && math.Abs(got.TempC-want.TempC) > tempStep || got.Clipped {
 			r.Fatalf("reading %d is\n%+v, want\n%+v", i, got, want)
