@@ -78,12 +78,12 @@ func TestVanishedChipLeavesModeGNSSUntilItIsBack(t *testing.T) {
 		for ; clock.Mono(next) <= now; next += epoch {
 			fix := gnss.Fix{Time: gpsNow.Add(next), Quality: gnss.Single, HasHeight: true, PositionSigma: geo.NED{N: 1, E: 1, D: 2}}
 			d.feeds[1].Put(&Input{Event: engine.Event{Kind: engine.KindFix, Fix: fix}, Basis: BasisReceiver, Arrival: clock.Mono(next), Made: clock.Mono(next)})
-			switch next {
-			case 5 * time.Second:
+			switch next.Seconds() {
+			case 5:
 				bench.Vanish()
-			case 10 * time.Second:
+			case 10:
 				bench.PowerCycle()
-			case 20 * time.Second:
+			case 20:
 				cancel()
 			}
 		}

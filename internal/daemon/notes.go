@@ -70,7 +70,8 @@ func (f *Feed) Note(level slog.Level, text string) {
 	} else if len(notes) == keptNotes {
 		notes = slices.Delete(notes, 0, 1)
 	}
-	f.status.Notes = append(notes, Note{level, text, times})
+	notes = append(notes, Note{level, text, times})
+	f.status.Notes = notes
 }
 
 // Fact returns the value of a fact, or "" if the source has not stated it.
