@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"navd/internal/clock"
+	"navd/internal/engine"
 	"navd/internal/sim"
 )
 
@@ -34,4 +35,20 @@ func TestOffsetOfTheIMUsStampsIsFound(t *testing.T) {
 			})
 		}
 	}
+}
+
+// When PPS locks, the stamps slew by the receiver's delay at 5 ms a second.
+func TestFollowsStampsThatSlew(t *testing.T) {
+	t.Parallel()
+	s := sim.Car(3)
+	s.GNSS, s.DurationS = sim.RTKGNSS(), 200
+	s.Faults = []sim.Fault{{LengthS: sim.Forever, Effect: func(ev *engine.Event) bool {
+		slewedS := 0.005 * (ev.IMU.Time.SecondsSince(s.Start) - 60)
+		ev.IMU.Time = ev.IMU.Time.Add(clock.Seconds(min(max(slewedS, 0), 0.1) - 0.1))
+		return true
+	}}}
+	tr := rig{Scenario: s, every: 5}.play(t)
+	within(t, "offset at the end, s", tr.status.IMULateS, -0.005, 0.005)
+	atMost(t, "worst position, m", tr.after(30).worst((*row).horizontal), 0.5)
+	settled(t, s, tr.after(130))
 }

@@ -78,8 +78,8 @@ func (n *navigator) recall(block int, known *memory, priorSigma float64) {
 	}
 }
 
-// loosenBiases makes the filter less sure of them, up to their priors. Fixes that keep
-// fitting badly mean that a bias has jumped, or was learned wrongly.
+// loosenBiases makes the filter less sure of them and of the offset of the stamps, up to their
+// priors. Fixes that keep fitting badly mean that one has jumped, or was learned wrongly.
 func (n *navigator) loosenBiases(spec imu.Spec) {
 	const growth = 0.3 // of the variance, for each fix
 	f := n.ins.Filter()
@@ -89,6 +89,8 @@ func (n *navigator) loosenBiases(spec imu.Spec) {
 			f.Rescale(b, 1, max(min(growth*f.Variance(b), prior*prior-f.Variance(b)), 0))
 		}
 	}
+	late := f.Variance(n.ins.Late)
+	n.ins.Unsettle(mech.Upset{LateSigmaS: root(min(growth*late, lateSigmaS*lateSigmaS-late))})
 }
 
 // fusePosition uses a fix's position.
