@@ -135,7 +135,11 @@ func (s *Sentence) readGGA(f *fields) {
 	s.Kind = GGA
 	s.TimeOfDay, s.HasTime = f.timeOfDay(1)
 	p := &s.place
-	p.read(f, 2, ggaQualities[f.count(6, len(ggaQualities)-1)])
+	quality := ggaQualities[f.count(6, len(ggaQualities)-1)]
+	if f.number(7) == (number{0, true}) { // whatever it claims, no satellite gave this position
+		quality = gnss.None
+	}
+	p.read(f, 2, quality)
 	p.satellites, p.hdop = uint8(f.count(7, 255)), f.number(8).value
 	p.altitudeM, p.separationM = f.metres(9), f.metres(11)
 }

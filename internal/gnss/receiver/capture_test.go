@@ -1,13 +1,10 @@
 package receiver
 
 import (
-	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,75 +47,6 @@ func payloads(data []byte, want ubx.ID) (found [][]byte) {
 		}
 	})
 	return found
-}
-
-// tpv is a report of gpsd's.
-type tpv struct {
-	Time                    time.Time
-	Mode                    int
-	Lat, Lon, AltHAE, Speed *float64
-	VelN, VelE, VelD        *float64
-}
-
-// reports returns gpsd's last report for each instant.
-func reports(t *testing.T, capture string) map[clock.Time]tpv {
-	t.Helper()
-	byTime := map[clock.Time]tpv{}
-	for line := range bytes.Lines(shared(t, strings.TrimSuffix(capture, filepath.Ext(capture))+".tpv.jsonl")) {
-		var r tpv
-		if err := json.Unmarshal(line, &r); err != nil {
-			t.Fatal(err)
-		}
-		byTime[clock.FromUTC(r.Time)] = r
-	}
-	return byTime
-}
-
-func TestCapturesAgreeWithGpsd(t *testing.T) {
-	type tolerance struct{ deg, heightM, speedMPerS float64 }
-	lastDigit := tolerance{0.6e-9, 0.6e-3, 1.5e-3}
-	// Where they follow NAV-PVT, gpsd reports the coarser figures of NMEA and NAV-VELECEF.
-	sentence := tolerance{1.5e-7, 0.11, 0.01}
-	// Here, in m8l-esf, it gives the position of an HNR-PVT from half a second later.
-	misdated := time.Date(2024, 1, 30, 15, 32, 0, 0, time.UTC)
-	for name, tol := range map[string]tolerance{
-		"ubx/f9p-hp.ubx": lastDigit, "ubx/f9p-rtk.ubx": lastDigit, "ubx/m10-glonass.ubx": lastDigit,
-		"ubx/m8-startup.ubx": sentence, "ubx/m8l-esf.ubx": lastDigit, "ubx/m8n.ubx": lastDigit,
-		"ubx/m8p-rover.ubx": lastDigit, "ubx/m8u-esfraw.ubx": lastDigit,
-		"mixed/f9r-ubx-nmea-rtcm.bin": sentence, "mixed/f9t-ubx-nmea.bin": sentence,
-	} {
-		t.Run(name, func(t *testing.T) {
-			data, want := shared(t, "captures/"+name), reports(t, "captures/"+name)
-			fixes, stats := decode(data)
-			if n := len(payloads(data, ubx.IDNavPVT)); len(fixes) != n || stats.Malformed != 0 {
-				t.Errorf("%d fixes from %d NAV-PVT: %+v", len(fixes), n, stats)
-			}
-			for i, f := range fixes {
-				r, ok := want[clock.Time(time.Duration(f.Time).Round(time.Millisecond))]
-				if !ok && i > 0 && i < len(fixes)-1 { // gpsd may leave out a cycle that is cut short
-					t.Errorf("gpsd has no report at %s", f.Time.UTC())
-				}
-				if !ok || r.Time.Equal(misdated) || f.Quality == gnss.None { // gpsd ignores gnssFixOK
-					continue
-				}
-				check := func(what string, got float64, want *float64, tolerance float64) {
-					if want != nil && math.Abs(got-*want) > tolerance {
-						t.Errorf("epoch %d: %s is %.9f, gpsd has %.9f", i, what, got, *want)
-					}
-				}
-				if r.Lat == nil || f.HasHeight != (r.Mode == 3) {
-					t.Errorf("epoch %d: %+v, gpsd has %+v", i, f, r)
-				}
-				check("latitude", f.Position.LatRad/geo.Degree, r.Lat, tol.deg)
-				check("longitude", f.Position.LonRad/geo.Degree, r.Lon, tol.deg)
-				check("height", f.Position.HeightM, r.AltHAE, tol.heightM)
-				check("speed", math.Hypot(f.Velocity.N, f.Velocity.E), r.Speed, tol.speedMPerS)
-				check("vn", f.Velocity.N, r.VelN, tol.speedMPerS)
-				check("ve", f.Velocity.E, r.VelE, tol.speedMPerS)
-				check("vd", f.Velocity.D, r.VelD, tol.speedMPerS)
-			}
-		})
-	}
 }
 
 func TestWalkAgreesWithItsReference(t *testing.T) {

@@ -1,6 +1,7 @@
 package receiver
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"navd/internal/clock"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/gnss/scan"
 	"navd/internal/gnss/ubx"
 )
 
@@ -128,6 +130,13 @@ func TestNoAllocation(t *testing.T) {
 	if allocations != 0 || d.Stats().Epochs != 101 {
 		t.Errorf("%v allocations for each of %d epochs", allocations, d.Stats().Epochs)
 	}
+	for _, name := range []string{"nmea/ublox-m9n.nmea", "nmea/hemisphere.nmea", "nmea/sirf-beidou.nmea", "ubx/m8-startup.ubx"} {
+		data := shared(t, "captures/"+name)
+		d.Tap = func(*scan.Frame) {}
+		if n := testing.AllocsPerRun(2, func() { d.Push(data, 0, func(Epoch) {}) }); n != 0 {
+			t.Errorf("%s: %v allocations", name, n)
+		}
+	}
 }
 
 // FuzzDecoder frames its inputs, since mutated bytes would rarely pass a checksum.
@@ -135,18 +144,21 @@ func FuzzDecoder(f *testing.F) {
 	pvt, hp := ubx.NewNavPVT(fixAt(0)), ubx.NewNavHPPosLLH(fixAt(0))
 	_, pvtPayload := ubx.Split(pvt.Append(nil))
 	_, hpPayload := ubx.Split(hp.Append(nil))
-	for _, id := range []ubx.ID{ubx.IDNavHPPosLLH, ubx.IDNavHPPosECEF, ubx.IDNavTimeGPS, ubx.IDNavEOE} {
-		f.Add(uint16(id), hpPayload, pvtPayload)
+	for _, id := range []ubx.ID{ubx.IDNavHPPosLLH, ubx.IDNavHPPosECEF, ubx.IDNavTimeGPS, ubx.IDNavEOE, ubx.IDNavSol, ubx.IDNavTimeUTC} {
+		f.Add(uint16(id), hpPayload, pvtPayload, "")
 	}
-	f.Fuzz(func(t *testing.T, id uint16, other, pvt []byte) {
-		stream := ubx.AppendFrame(ubx.AppendFrame(nil, ubx.ID(id), other), ubx.IDNavPVT, pvt)
+	for _, letter := range "GRNLSAVZHW" {
+		f.Add(uint16(0), []byte{}, []byte{}, fmt.Sprintf(bodies[letter], "235960.00"))
+	}
+	f.Fuzz(func(t *testing.T, id uint16, other, pvt []byte, body string) {
+		stream := ubx.AppendFrame(ubx.AppendFrame([]byte(sentence(body)), ubx.ID(id), other), ubx.IDNavPVT, pvt)
 		fixes, _ := decode(ubx.AppendEpoch(ubx.AppendEpoch(stream, fixAt(7000)), fixAt(7001)))
 		for _, fix := range fixes {
 			if fix.Check() != nil || fix.Time.Sub(0).Abs() > clock.MaxTime.Sub(0)+clock.Week {
 				t.Errorf("yielded %+v", fix)
 			}
 		}
-		if len(fixes) == 0 || fixes[len(fixes)-1].Time != fixAt(7001).Time {
+		if !slices.ContainsFunc(fixes, func(f gnss.Fix) bool { return f.Time == fixAt(7001).Time }) {
 			t.Errorf("a good epoch afterwards was lost: %+v", fixes)
 		}
 	})

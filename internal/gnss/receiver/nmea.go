@@ -101,7 +101,7 @@ func (d *Decoder) nmeaLead() (lead time.Duration, ok bool) {
 		leap -= time.Second
 	}
 	lead = wrapDay(d.nmea.TimeOfDay + leap - time.Duration(u.iTOW)*time.Millisecond)
-	if whole := lead.Round(time.Second); u.parts&partPVT == 0 && whole.Abs() <= MaxLeapError {
+	if whole := lead.Round(time.Second); u.done && u.parts&partPVT == 0 && whole.Abs() <= MaxLeapError {
 		lead -= whole // only NAV-PVT says which UTC the receiver gives to this very epoch
 	}
 	return lead, u.solved()
@@ -117,13 +117,13 @@ func (d *Decoder) preferUBX() {
 // closeNMEA yields the open epoch with what it has, unless that has been done.
 func (d *Decoder) closeNMEA(yield func(Epoch)) {
 	e := &d.nmea
+	if lead, ok := d.nmeaLead(); e.pending && ok && lead > 0 {
+		d.closeUBX(yield)
+	}
 	if !e.pending {
 		return
 	}
 	e.pending = false
-	if lead, ok := d.nmeaLead(); ok && lead > 0 {
-		d.closeUBX(yield)
-	}
 	e.alone = min(e.alone+1, aloneEpochs)
 	fix := e.Fix()
 	fix.Time = d.calendar.ofDay(e.TimeOfDay)

@@ -125,7 +125,7 @@ func (d *Decoder) takeUBX(frame *scan.Frame, yield func(Epoch)) bool {
 		return true
 	}
 	if e.solved() {
-		e.outranked, d.nmea.alone = outrankedEpochs, 0
+		e.outranked = outrankedEpochs
 	}
 	if d.preferUBX(); d.ubxWhole() {
 		d.closeUBX(yield)
@@ -198,8 +198,14 @@ func (d *Decoder) closeUBX(yield func(Epoch)) {
 		return
 	}
 	e.done = true
+	d.preferUBX()
 	if lead, ok := d.nmeaLead(); ok && lead < 0 {
 		d.closeNMEA(yield)
+	} else if ok && lead > MaxLeapError { // a guess from before the receiver knew the time
+		d.nmea.pending = false
+	}
+	if e.solved() {
+		d.nmea.alone = 0
 	}
 	summary := e.summary()
 	epoch := Epoch{Fix: e.fix(&summary), Shown: e.shown(summary), Protocol: scan.UBX, Arrival: e.arrival, Offset: e.offset}

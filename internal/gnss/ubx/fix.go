@@ -9,7 +9,7 @@ import (
 	"navd/internal/gnss"
 )
 
-// UnknownSAcc, in mm/s, is the speed accuracy at and above which velocity counts as absent.
+// UnknownSAcc is the speed accuracy, in mm/s, at and above which velocity counts as absent.
 const UnknownSAcc = 999_000
 
 // TimeOfWeek returns the epoch's GPS time of week to the nanosecond, which may lie just

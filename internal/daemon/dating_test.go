@@ -1,0 +1,28 @@
+package daemon
+
+import (
+	"testing"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/gnss"
+	"navd/internal/gnss/receiver"
+)
+
+func TestTimeWithoutADateIsNotGPSTime(t *testing.T) {
+	var d dater
+	var feed Feed
+	for i := range 40 {
+		made := clock.Mono(100 * time.Second).Add(time.Duration(i) * 200 * time.Millisecond)
+		e := receiver.Epoch{Dating: receiver.DateUnknown, Arrival: made.Add(time.Duration(i%4) * 20 * time.Millisecond)}
+		e.Fix = gnss.Fix{Time: clock.Time(made).Add(time.Duration(1+i/20) * time.Hour), Quality: gnss.Single} // it steps once
+		in := Input{Basis: BasisReceiver, Arrival: e.Arrival, Made: e.Arrival}
+		if d.place(&in, &e, &feed); in.Basis != BasisArrival || in.Made.Sub(made).Abs() > 2*time.Millisecond {
+			t.Errorf("epoch %d has basis %d, and is %v off", i, in.Basis, in.Made.Sub(made))
+		}
+	}
+	in := Input{Basis: BasisReceiver}
+	if d.place(&in, &receiver.Epoch{Dating: receiver.DateMended}, &feed); in.Basis != BasisReceiver {
+		t.Errorf("a mended date has basis %d", in.Basis)
+	}
+}
