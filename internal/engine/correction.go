@@ -13,6 +13,7 @@ import (
 // Correction is the filter's estimate at some past time, with all that the loop needs to
 // carry it to the present. It is a plain value, and only the newest matters.
 type Correction struct {
+	events   uint64
 	timeline uint32
 	state    mech.State
 	known    Known
@@ -20,6 +21,12 @@ type Correction struct {
 	resets   uint32
 	position positionRecord
 }
+
+// Events returns how many events the Filter had been given when it issued the correction.
+func (c *Correction) Events() uint64 { return c.events }
+
+// Timeline returns the timeline of the last of those events.
+func (c *Correction) Timeline() uint32 { return c.timeline }
 
 // positionRecord tells of the last accepted position.
 type positionRecord struct {

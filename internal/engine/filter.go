@@ -17,6 +17,7 @@ const idleStep = 100 * time.Millisecond
 // time as soon as it arrives. It never waits more than Config.MaxDelay behind the IMU.
 type Filter struct {
 	maxDelay time.Duration
+	events   uint64
 	timeline uint32
 	feed     feed
 	samples  *ring.Window[sample]
@@ -46,6 +47,7 @@ func NewFilter(cfg Config) *Filter {
 // Step takes in the next event. It returns a correction if there is a new one, which is
 // valid until the next call.
 func (f *Filter) Step(ev *Event) *Correction {
+	f.events++
 	if ev.Timeline != f.timeline {
 		f.timeline, f.feed = ev.Timeline, feed{axes: f.feed.axes}
 		f.queue.Clear()
@@ -63,7 +65,7 @@ func (f *Filter) Step(ev *Event) *Correction {
 		return nil
 	}
 	f.estimator.publish(&f.correction)
-	f.correction.timeline = f.timeline
+	f.correction.events, f.correction.timeline = f.events, f.timeline
 	return &f.correction
 }
 

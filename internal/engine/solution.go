@@ -34,6 +34,7 @@ const (
 	KnownTilt // roll and pitch
 	KnownYaw
 	KnownAge
+	KnownInertial // RateBody, AccelBody and Odometry
 )
 
 // Has reports whether all of the values in want are known.
@@ -65,6 +66,21 @@ func (w Waiting) Advice() string {
 	}[w]
 }
 
+// Step is how far a solution moved at a reset: after − before. A part that was not known
+// on both sides is zero.
+type Step struct {
+	StepNED geo.NED // m
+	YawRad  float64
+}
+
+// Odometry is a pose of the output point that never steps, for controllers. It starts at
+// zero position and yaw, in a level frame with z down, and follows the solution's motion
+// but none of its corrections, so it drifts.
+type Odometry struct {
+	Position  geo.NED // m, along the frame's x, y and z
+	BodyToNED geo.Quat
+}
+
 // Solution is one output row: the state of the output point at Time. A value holds
 // only if Known says so. Its sigma holds if the value does and it is above zero,
 // since a receiver need not state one.
@@ -76,6 +92,16 @@ type Solution struct {
 
 	PositionSigma, VelocitySigma geo.NED // m, m/s
 	AttitudeSigma                geo.Euler
+
+	// BodyToNED is Attitude as a rotation. It holds with KnownTilt, and its heading is
+	// arbitrary without KnownYaw.
+	BodyToNED   geo.Quat
+	PositionCov geo.Mat3 // NED, m²; its diagonal is PositionSigma squared
+	RateBody    geo.Vec3 // rad/s, corrected, against the stars
+	AccelBody   geo.Vec3 // specific force at the IMU, m/s², corrected
+	Odometry    Odometry
+	LastReset   Step  // zero before the first
+	Satellites  uint8 // in the last accepted fix; zero if it did not say, and while coasting
 
 	AgeS    float64 // since the last accepted position
 	Resets  uint32  // times that the solution has stepped on purpose
