@@ -4,13 +4,17 @@ GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lin
 # The packages that start goroutines.
 CONCURRENT = ./internal/daemon/... ./internal/output/... ./internal/ring/...
 
-.PHONY: build demo test race lint cross bench accuracy
+.PHONY: build demo readers test race lint cross bench accuracy
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/navd ./cmd/navd
 
 demo: build
 	bin/navd demo $(ARGS)
+
+# The independent readers that some tests need. Without them those tests skip.
+readers:
+	cd tools/readers && npm install --no-package-lock --ignore-scripts --no-audit --no-fund
 
 test:
 	$(GO) test -timeout 30m $(ARGS) ./...
