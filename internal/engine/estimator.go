@@ -5,7 +5,6 @@ import (
 	"navd/internal/align"
 	"navd/internal/clock"
 	"navd/internal/ekf"
-	"navd/internal/geo"
 	"navd/internal/gnss"
 )
 
@@ -142,7 +141,7 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 	})
 	if outcome.Used() {
 		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
-		e.position = positionRecord{fix.Time, fix.Quality, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
+		e.position = positionRecord{fix.Time, fix.Quality, fix.Satellites, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
 	}
 	if e.phase == aligned && (outcome == aid.Accepted || outcome == aid.Deweighted) {
 		e.noise.review(e.leader())
@@ -191,8 +190,7 @@ func (e *estimator) publish(c *Correction) {
 
 // describe adds what has been learned to a status.
 func (e *estimator) describe(s *Status) {
-	roots := func(v geo.Vec3) geo.Vec3 { return geo.Vec3{X: root(v.X), Y: root(v.Y), Z: root(v.Z)} }
-	s.AccelNoise, s.GyroNoise = roots(e.noise.now.Accel), roots(e.noise.now.Gyro)
+	s.AccelNoise, s.GyroNoise = deviations(e.noise.now.Accel).Vec(), deviations(e.noise.now.Gyro).Vec()
 	s.AccelShare, s.GyroShare = e.noise.audit.Shares()
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)

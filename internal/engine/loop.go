@@ -5,7 +5,6 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/geo"
-	"navd/internal/gnss"
 	"navd/internal/mech"
 	"navd/internal/ring"
 )
@@ -17,9 +16,6 @@ const (
 
 	// steadyS is the time over which readings are averaged, so that vibration is not extrapolated.
 	steadyS = 0.04
-
-	// wildFix is the lead over a running IMU at which a fix's time is not believed.
-	wildFix = 10 * time.Second
 )
 
 // Loop is the fast half of the engine: it integrates each sample, and gives a solution.
@@ -40,8 +36,10 @@ type Loop struct {
 	imuHeard bool          // since the last fix
 	imuLag   time.Duration // how far the IMU's samples have been seen to trail the fixes
 
-	row    Solution
-	hasRow bool
+	odometer odometer
+	steps    stepMeter
+	row      Solution
+	hasRow   bool
 }
 
 // NewLoop returns a loop that has seen no event.
@@ -61,20 +59,24 @@ func (l *Loop) Step(ev *Event, c *Correction) *Solution {
 	if ev.Timeline != l.timeline {
 		*l = Loop{
 			outputBody: l.outputBody, timeline: ev.Timeline, feed: feed{axes: l.feed.axes},
-			history: l.history, basis: Correction{resets: l.basis.resets},
+			history: l.history, basis: Correction{resets: l.basis.resets}, odometer: l.odometer, steps: l.steps,
 		}
 	}
 	sampled := ev.Kind == KindIMU && l.addSample(ev)
 	if c != nil {
 		l.takeUp(c)
 	}
+	var row *Solution
 	switch {
 	case sampled:
-		return l.inertialRow()
+		row = l.inertialRow()
 	case ev.Kind == KindFix:
-		return l.receiverRow(&ev.Fix)
+		row = l.receiverRow(&ev.Fix)
 	}
-	return nil
+	if row != nil {
+		l.steps.note(row)
+	}
+	return row
 }
 
 func (l *Loop) addSample(ev *Event) bool {
@@ -126,91 +128,4 @@ func (l *Loop) stateAt(t clock.Time) mech.State {
 		state.Extrapolate(stamp.SecondsSince(state.Time), readings.Accel, readings.Gyro)
 	}
 	return state
-}
-
-// open starts a row at time t, unless that time has been passed.
-func (l *Loop) open(t clock.Time) bool {
-	if l.hasRow && t <= l.row.Time {
-		return false
-	}
-	l.row, l.hasRow = Solution{Time: t, Resets: l.basis.resets}, true
-	return true
-}
-
-func (l *Loop) inertialRow() *Solution {
-	if !l.open(l.feed.newest()) {
-		l.imuLag = max(l.imuLag, l.row.Time.Sub(l.feed.newest()))
-		return nil
-	}
-	row := &l.row
-	row.Waiting = WaitingLevel
-	if l.basis.position.any {
-		row.Known, row.AgeS = KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
-	}
-	if !l.running {
-		return row
-	}
-	state := l.stateAt(row.Time)
-	pos, vel := state.Point(l.outputBody, l.reached.Gyro)
-	if !pos.Add(vel).Finite() {
-		return row
-	}
-
-	var ecefToNED geo.Mat3
-	row.Position, ecefToNED = geo.Locate(pos)
-	bodyToNED := ecefToNED.Mul(state.BodyToECEF.Mat())
-	row.Velocity, row.Attitude = geo.AsNED(ecefToNED.Apply(vel)), geo.EulerOf(bodyToNED)
-
-	ahead, forecast := max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0), &l.basis.forecast
-	row.PositionSigma = deviations(forecast.position[:], ahead)
-	row.VelocitySigma = deviations(forecast.velocity[:], ahead)
-	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, state.Gyro.Correct(l.reached.Gyro), ahead)
-	row.Known |= l.basis.known
-	l.classify(row)
-	return row
-}
-
-// classify sets what a row rests on and waits for.
-func (l *Loop) classify(row *Solution) {
-	last := &l.basis.position
-	switch {
-	case !row.Known.Has(KnownHorizontal):
-		row.Mode, row.Waiting = ModeAttitude, WaitingFix
-	case !last.any || row.AgeS > last.coastAfterS:
-		row.Mode, row.Waiting = ModeCoasting, WaitingFix
-	case !row.Known.Has(KnownYaw):
-		row.Mode, row.Fix, row.Waiting = ModeAided, last.quality, WaitingMotion
-	default:
-		row.Mode, row.Fix, row.Waiting = ModeAided, last.quality, WaitingNothing
-	}
-}
-
-// receiverRow passes a fix on while the IMU is silent.
-func (l *Loop) receiverRow(fix *gnss.Fix) *Solution {
-	heard, silence := l.imuHeard, fix.Time.Sub(l.feed.newest())
-	l.imuHeard = false
-	if l.feed.begun && (silence <= MaxIMUGap+l.imuLag || heard && silence > wildFix) {
-		return nil
-	}
-	if fix.Check() != nil || !l.open(fix.Time) {
-		return nil
-	}
-	row := &l.row
-	if fix.Quality == gnss.None {
-		row.Waiting = WaitingFix
-		return row
-	}
-	row.Mode, row.Fix, row.Waiting = ModeGNSS, fix.Quality, WaitingIMU
-	row.Position, row.PositionSigma = fix.Position, fix.PositionSigma
-	row.Velocity, row.VelocitySigma = fix.Velocity, fix.VelocitySigma
-	row.Known = KnownHorizontal | KnownAge |
-		KnownHeight.when(fix.HasHeight) | KnownVelocity.when(fix.HasVelocity) | KnownVelocityDown.when(fix.HasVelocityDown)
-	return row
-}
-
-func (k Known) when(condition bool) Known {
-	if condition {
-		return k
-	}
-	return 0
 }

@@ -1,0 +1,105 @@
+package engine
+
+import (
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+)
+
+// wildFix is the lead over a running IMU at which a fix's time is not believed.
+const wildFix = 10 * time.Second
+
+// open starts a row at time t, unless that time has been passed.
+func (l *Loop) open(t clock.Time) bool {
+	if l.hasRow && t <= l.row.Time {
+		return false
+	}
+	l.row, l.hasRow = Solution{Time: t, Resets: l.basis.resets}, true
+	return true
+}
+
+func (l *Loop) inertialRow() *Solution {
+	if !l.open(l.feed.newest()) {
+		l.imuLag = max(l.imuLag, l.row.Time.Sub(l.feed.newest()))
+		return nil
+	}
+	row := &l.row
+	row.Waiting = WaitingLevel
+	if l.basis.position.any {
+		row.Known, row.AgeS = KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
+	}
+	if !l.running {
+		return row
+	}
+	state := l.stateAt(row.Time)
+	pos, vel := state.Point(l.outputBody, l.reached.Gyro)
+	if !pos.Add(vel).Finite() {
+		return row
+	}
+
+	var ecefToNED geo.Mat3
+	row.Position, ecefToNED = geo.Locate(pos)
+	bodyToNED := ecefToNED.Mul(state.BodyToECEF.Mat())
+	row.Velocity, row.Attitude = geo.AsNED(ecefToNED.Apply(vel)), geo.EulerOf(bodyToNED)
+	row.BodyToNED = bodyToNED.Quat()
+	row.RateBody, row.AccelBody = state.Gyro.Correct(l.reached.Gyro), state.Accel.Correct(l.reached.Accel)
+
+	ahead, forecast := max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0), &l.basis.forecast
+	row.PositionCov = forecast.positionCov(ahead)
+	row.PositionSigma, row.VelocitySigma = deviations(row.PositionCov.Diagonal()), deviations(evaluate(forecast.velocity[:], ahead))
+	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, row.RateBody, ahead)
+	row.Known |= l.basis.known | KnownInertial
+	l.classify(row)
+	l.odometer.advance(&l.feed.last.Interval, &state, row)
+	row.Odometry = l.odometer.Odometry
+	return row
+}
+
+// classify sets what a row rests on and waits for.
+func (l *Loop) classify(row *Solution) {
+	last := &l.basis.position
+	switch {
+	case !row.Known.Has(KnownHorizontal):
+		row.Mode, row.Waiting = ModeAttitude, WaitingFix
+	case !last.any || row.AgeS > last.coastAfterS:
+		row.Mode, row.Waiting = ModeCoasting, WaitingFix
+	default:
+		row.Mode, row.Fix, row.Satellites, row.Waiting = ModeAided, last.quality, last.satellites, WaitingNothing
+		if !row.Known.Has(KnownYaw) {
+			row.Waiting = WaitingMotion
+		}
+	}
+}
+
+// receiverRow passes a fix on while the IMU is silent.
+func (l *Loop) receiverRow(fix *gnss.Fix) *Solution {
+	heard, silence := l.imuHeard, fix.Time.Sub(l.feed.newest())
+	l.imuHeard = false
+	if l.feed.begun && (silence <= MaxIMUGap+l.imuLag || heard && silence > wildFix) {
+		return nil
+	}
+	if fix.Check() != nil || !l.open(fix.Time) {
+		return nil
+	}
+	row := &l.row
+	if fix.Quality == gnss.None {
+		row.Waiting = WaitingFix
+		return row
+	}
+	row.Mode, row.Fix, row.Waiting = ModeGNSS, fix.Quality, WaitingIMU
+	row.Position, row.PositionSigma = fix.Position, fix.PositionSigma
+	row.PositionCov, row.Satellites = geo.Diag(fix.PositionSigma.Vec().Times(fix.PositionSigma.Vec())), fix.Satellites
+	row.Velocity, row.VelocitySigma = fix.Velocity, fix.VelocitySigma
+	row.Known = KnownHorizontal | KnownAge |
+		KnownHeight.when(fix.HasHeight) | KnownVelocity.when(fix.HasVelocity) | KnownVelocityDown.when(fix.HasVelocityDown)
+	return row
+}
+
+func (k Known) when(condition bool) Known {
+	if condition {
+		return k
+	}
+	return 0
+}
