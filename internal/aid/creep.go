@@ -21,8 +21,9 @@ const (
 	// creepLastsS is how long a smooth error keeps its speed, and so its size over its speed.
 	creepLastsS = 12.0
 
-	// creepMemory is what is kept of the estimate at a verdict that is lower.
-	creepMemory = 0.9
+	// creepMemory is what is kept of the estimate at a verdict that is lower. Fixes that
+	// stand quite still are not the wandering kind, so then only stillMemory is.
+	creepMemory, stillMemory = 0.9, 0.2
 )
 
 // mark is where a fix lay.
@@ -57,5 +58,9 @@ func (c *creep) add(t clock.Time, seconds float64, fix mark, downECEF, white geo
 	}
 	const luck = 2 * 3 * 3 // two fixes, three deviations
 	beyond := moved.Dot(moved) - creepFloorM*creepFloorM - luck*white.Dot(geo.Splat(1.0/3))
-	c.sigmaM = max(creepMemory*c.sigmaM, math.Sqrt(max(beyond, 0)/3)/watchedS*creepLastsS)
+	if beyond <= 0 {
+		c.sigmaM *= stillMemory
+		return
+	}
+	c.sigmaM = max(creepMemory*c.sigmaM, math.Sqrt(beyond/3)/watchedS*creepLastsS)
 }

@@ -217,3 +217,15 @@ func TestFixesThatTurnNoisyAreFollowed(t *testing.T) {
 		within(t, "resets", float64(tr.last().Resets), 0, 0)
 	}
 }
+
+func TestGlidingIsForgivenAtTheNextStop(t *testing.T) {
+	t.Parallel()
+	s := sim.Parked(1)
+	s.GNSS, s.DurationS = receivers["bare RTK positions"](), 50
+	s.GNSS.AntennaBody = geo.Vec3{}
+	s.Path = sim.Path{Legs: []sim.Leg{sim.Rest(5), sim.SpeedTo(0.15, 1), sim.Cruise(15), sim.Rest(1)}}
+	tr := play(t, s)
+	sigma := func(r *row) float64 { return r.PositionSigma.N }
+	within(t, "sigma while gliding, m", tr.between(18, 21).mean(sigma), 0.5, 2)
+	atMost(t, "sigma after the stop, m", tr.after(35).worst(sigma), 0.05)
+}
