@@ -7,29 +7,21 @@ import (
 )
 
 // listenAddress reads host:port. With no host it means every interface, and with
-// port 0 any free one.
+// port 0 any free one. Empty text means no listener.
 func (v value) listenAddress() string {
 	address := v.text()
-	if _, _, ok := splitAddress(address); !ok {
-		v.expected(`HOST:PORT, such as "127.0.0.1:8417"`)
+	if _, _, ok := splitAddress(address); !ok && address != "" {
+		v.expected(`HOST:PORT, such as "127.0.0.1:8417", or "" for none`)
 	}
 	return address
 }
 
 func (v value) listenURL() Endpoint {
 	network, address, _ := strings.Cut(v.text(), "://")
-	if _, _, ok := splitAddress(address); !ok || network != "udp" {
+	if _, _, ok := splitAddress(address); !ok || network != SchemeUDP {
 		v.expected(`udp://HOST:PORT, such as "udp://127.0.0.1:5600"`)
 	}
-	return Endpoint{network, address}
-}
-
-func (v value) destinationURL() Endpoint {
-	network, address, _ := strings.Cut(v.text(), "://")
-	if host, port, ok := splitAddress(address); !ok || network != "udp" || host == "" || port == 0 {
-		v.expected(`udp://HOST:PORT with a port from 1 to 65535, such as "udp://127.0.0.1:5601"`)
-	}
-	return Endpoint{network, address}
+	return Endpoint{Network: network, Address: address}
 }
 
 // splitAddress looks at the form alone: a name may not resolve until the network is up.

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -84,48 +85,26 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 
 		"output.point":     func(v value) { s.Output.AtAntenna, s.Output.PointBody = v.point() },
 		"output.max_sigma": func(v value) { s.Output.MaxSigmaM = v.number(minSigma, maxPosSigmaM, "m") },
+		"output.origin":    func(v value) { s.Output.Origin = new(v.geodetic()) },
 		"output.streams":   func(v value) { s.Output.Streams = v.streams() },
 
-		"log.dir":    func(v value) { s.Log.Dir = v.text() },
-		"state.dir":  func(v value) { s.State.Dir = v.text() },
+		"log.enabled":   func(v value) { s.Log.Enabled = v.boolean() },
+		"log.dir":       func(v value) { s.Log.Dir = cmp.Or(v.text(), defaultLogDir()) },
+		"log.max_size":  func(v value) { s.Log.BudgetBytes = v.sizeBytes() },
+		"log.part_size": func(v value) { s.Log.PartBytes = v.sizeBytes() },
+
+		"state.dir":  func(v value) { s.State.Dir = cmp.Or(v.text(), defaultSavedDir()) },
 		"web.listen": func(v value) { s.Web.Listen = v.listenAddress() },
 	}
-}
-
-func (s *Stream) keys() keys {
-	formats := []string{FormatJSON}
-	return keys{
-		"url":    func(v value) { s.URL = v.destinationURL() },
-		"format": func(v value) { s.Format = formats[v.choice(formats...)] },
-		"rate":   func(v value) { s.RateHz = v.number(0, maxRateHz, "Hz") },
-	}
-}
-
-func (v value) streams() []Stream {
-	const example = `{ url = "udp://127.0.0.1:5601" }`
-	items, ok := v.items()
-	if !ok {
-		v.expected("a list such as [" + example + "]")
-	}
-	if len(items) > maxStreams {
-		v.fail("%d streams are more than the limit of %d", len(items), maxStreams)
-		return nil
-	}
-	streams := make([]Stream, len(items))
-	for i, item := range items {
-		streams[i].Format = FormatJSON
-		item.fill(streams[i].keys(), "")
-		if streams[i].URL == (Endpoint{}) {
-			item.fail("a stream needs a url, as in %s", example)
-		}
-	}
-	return streams
 }
 
 func (v value) axes() imu.Axes {
 	axes, err := imu.ParseAxes(v.text())
 	if err != nil {
 		v.fail("%w", err)
+	}
+	if axesText(axes) == axesText(imu.Axes{}) {
+		return imu.Axes{} // so that the default equals itself written out
 	}
 	return axes
 }

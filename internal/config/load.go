@@ -23,6 +23,21 @@ const maxFileBytes = 256 << 10
 // Load returns the defaults, changed by the file at path unless that is empty, and
 // then by each "key=value" of sets in turn. Any error is an *Error.
 func Load(path string, sets []string) (Settings, error) {
+	if path == "" {
+		return Parse(path, nil, sets)
+	}
+	text, err := readFile(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fmt.Errorf("cannot read the settings: %w", pathErr.Err)
+	}
+	if err != nil {
+		return Settings{}, &Error{path, err}
+	}
+	return Parse(path, text, sets)
+}
+
+// Parse is Load for the text of a file, which errors call by name.
+func Parse(name string, text []byte, sets []string) (Settings, error) {
 	s := Default()
 	var initial engine.Initial
 	known := s.keys(&initial)
@@ -34,17 +49,18 @@ func Load(path string, sets []string) (Settings, error) {
 		}
 	}
 
-	if path != "" {
-		if err := applyFile(known, path); err != nil {
-			return Settings{}, err
-		}
+	if err := applyFile(known, name, text); err != nil {
+		return Settings{}, err
 	}
 	for _, set := range sets {
 		if err := applySet(known, set); err != nil {
 			return Settings{}, err
 		}
 	}
-	var err error
+	err := s.Log.fitParts(places["log.part_size"])
+	if err != nil {
+		return Settings{}, err
+	}
 	if s.Initial, err = completeInitial(initial, s.IMU.Grade, places); err != nil {
 		return Settings{}, err
 	}
@@ -74,14 +90,7 @@ func (s *source) fail(path string, err error) {
 	}
 }
 
-func applyFile(known keys, path string) error {
-	document, err := readFile(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = fmt.Errorf("cannot read the settings: %w", pathErr.Err)
-	}
-	if err != nil {
-		return &Error{path, err}
-	}
+func applyFile(known keys, path string, document []byte) error {
 	var table map[string]any
 	if err := toml.Unmarshal(document, &table); err != nil {
 		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {

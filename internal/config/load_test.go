@@ -74,7 +74,7 @@ func TestPublishedInterfaceLoads(t *testing.T) {
 func TestEveryKeyIsDocumented(t *testing.T) {
 	reference := read(t, testenv.Root(t), "configs", "reference.toml")
 	manual := read(t, testenv.Root(t), "docs", "settings.md")
-	if s := mustLoad(t, reference, "imu.axes=x,y,z"); !reflect.DeepEqual(s, mustLoad(t, "", "imu.axes=x,y,z")) {
+	if s := mustLoad(t, reference); !reflect.DeepEqual(s, Default()) {
 		t.Errorf("the reference does not hold the defaults: %+v", s)
 	}
 	uncommented := regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAllString(reference, "$1")
@@ -130,7 +130,10 @@ func TestSetOverridesTheFile(t *testing.T) {
 		c.Axes.ToBody(geo.Vec3{X: 1}) != (geo.Vec3{Y: -1}) {
 		t.Errorf("engine: %+v", c)
 	}
-	want := []Stream{{Endpoint{"udp", "127.0.0.1:7000"}, "json", 0}, {Endpoint{"udp", "[::1]:7001"}, "json", 2.5}}
+	want := []Stream{
+		{URL: Endpoint{Network: "udp", Address: "127.0.0.1:7000"}, Format: "json"},
+		{URL: Endpoint{Network: "udp", Address: "[::1]:7001"}, Format: "json", RateHz: 2.5},
+	}
 	if !reflect.DeepEqual(s.Output.Streams, want) {
 		t.Errorf("streams: %+v", s.Output.Streams)
 	}
@@ -227,7 +230,7 @@ func TestBadSet(t *testing.T) {
 		"web.listen=127.0.0.1:70000":    "HOST:PORT",
 
 		`output.streams=[{url="udp://127.0.0.1:0"}]`:              "port from 1",
-		`output.streams=[{url="udp://127.0.0.1:1",format="xml"}]`: "must be json",
+		`output.streams=[{url="udp://127.0.0.1:1",format="xml"}]`: "not one of json, csv, nmea, mavlink",
 	} {
 		_, err := Load("", []string{set})
 		wantError(t, err, "--set", cause)

@@ -1,7 +1,7 @@
 // Package config reads navd's settings from a TOML file and from key=value
 // overrides, checks them, and converts them to SI units and radians.
 //
-// A new setting is a field in settings.go, a row in keys.go, and an entry in
+// A new setting is a field in settings.go, a row in keys.go and in toml.go, and an entry in
 // configs/reference.toml and docs/settings.md.
 package config
 
@@ -24,9 +24,9 @@ type Settings struct {
 	Initial *engine.Initial // nil: align from the data
 	Input   struct{ Listen Endpoint }
 	Output  Output
-	Log     struct{ Dir string }    // empty: not given
-	State   struct{ Dir string }    // empty: not given
-	Web     struct{ Listen string } // host:port
+	Log     Log
+	State   struct{ Dir string }
+	Web     struct{ Listen string } // host:port; empty: no server
 }
 
 // The values of imu.driver that name no chip.
@@ -87,39 +87,24 @@ type Output struct {
 	AtAntenna bool     // point = "antenna"
 	PointBody geo.Vec3 // otherwise, the point's offset from the IMU, m
 	MaxSigmaM float64
+	Origin    *geo.Geodetic // of the views enu and ned; nil: the first position
 	Streams   []Stream
 }
-
-// Stream is one entry of output.streams.
-type Stream struct {
-	URL    Endpoint
-	Format string
-	RateHz float64 // zero: every sample
-}
-
-// FormatJSON is the format of one JSON object for each datagram.
-const FormatJSON = "json"
-
-// Endpoint is a URL, in the two parts that package net takes.
-type Endpoint struct {
-	Network string // "udp"
-	Address string // host:port
-}
-
-func (e Endpoint) String() string { return e.Network + "://" + e.Address }
 
 // Default returns the settings of an empty file.
 func Default() Settings {
 	s := Settings{
 		IMU:  IMU{Driver: DriverStream},
 		GNSS: GNSS{Configure: true, Systems: allSystems},
+		Log:  Log{Enabled: true, Dir: defaultLogDir(), BudgetBytes: defaultBudgetBytes, PartBytes: defaultPartBytes},
 		Output: Output{
 			MaxSigmaM: 25,
-			Streams:   []Stream{{URL: Endpoint{"udp", "127.0.0.1:5601"}, Format: FormatJSON}},
+			Streams:   []Stream{{URL: Endpoint{Network: SchemeUDP, Address: "127.0.0.1:5601"}, Format: FormatJSON}},
 		},
 	}
 	s.Filter.MaxDelay = engine.DefaultMaxDelay
-	s.Input.Listen = Endpoint{"udp", "127.0.0.1:5600"}
+	s.Input.Listen = Endpoint{Network: SchemeUDP, Address: "127.0.0.1:5600"}
+	s.State.Dir = defaultSavedDir()
 	s.Web.Listen = "127.0.0.1:8417"
 	return s
 }
