@@ -7,6 +7,7 @@ import (
 	"navd/internal/config"
 	"navd/internal/imu/devices"
 	"navd/internal/output"
+	"navd/internal/web"
 )
 
 // Open returns the daemon that the settings describe. A wrong setting or a port in use
@@ -15,6 +16,24 @@ func Open(s config.Settings) (*Daemon, error) {
 	if err := CheckSettings(s); err != nil {
 		return nil, err
 	}
+	if s.Web.Listen == "" {
+		return assemble(s)
+	}
+	server, err := web.Listen(s.Web.Listen) // first, since a second navd must leave the first's ports and files alone
+	if err != nil {
+		return nil, err
+	}
+	d, err := assemble(s)
+	if err != nil {
+		server.Close()
+		return nil, err
+	}
+	d.Show(server, s.Output.MaxSigmaM)
+	return d, nil
+}
+
+// assemble opens the sources and the sinks.
+func assemble(s config.Settings) (*Daemon, error) {
 	var sampled []Source
 	if s.IMU.OnHost() {
 		source, err := NewIMUSource(s.IMU, devices.Linux())
@@ -55,6 +74,11 @@ func CheckSettings(s config.Settings) error {
 	case s.IMU.OnHost():
 		err = devices.Check(s.IMU)
 	}
+	for _, c := range s.Output.Streams {
+		if err == nil {
+			err = output.Check(c, s)
+		}
+	}
 	if err != nil {
 		return &config.Error{Place: "settings", Err: err}
 	}
@@ -65,10 +89,10 @@ func CheckSettings(s config.Settings) error {
 func OpenSinks(s config.Settings) ([]Sink, error) {
 	var sinks []Sink
 	for _, c := range s.Output.Streams {
-		stream, err := output.Open(c)
+		stream, err := output.Open(c, s)
 		if err != nil {
 			closeSinks(sinks)
-			return nil, &config.Error{Place: "settings", Err: err}
+			return nil, err
 		}
 		sinks = append(sinks, stream)
 	}

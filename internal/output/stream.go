@@ -1,19 +1,18 @@
 // Package output sends solutions to other programs. Each stream has a format, a rate
-// and a goroutine of its own, so a consumer's fault costs only that consumer's rows.
+// and a goroutine of its own, and so has each consumer that can block, so a consumer's
+// fault costs only that consumer's rows.
 package output
 
 import (
 	"fmt"
-	"sync"
 
 	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
-	"navd/internal/record"
 	"navd/internal/ring"
 )
 
-// queueRows is how many rows wait for a slow consumer: 8 s at 1 kHz.
+// queueRows is how many rows wait for a stream's goroutine: 8 s at 1 kHz.
 const queueRows = 8192
 
 // Row is a solution as the daemon publishes it.
@@ -23,82 +22,77 @@ type Row struct {
 	TimeUnknown bool       // Time is the host's clock too, until the receiver gives GPS time
 }
 
-// Status is a stream's counts since the start.
-type Status struct {
-	Name     string
-	Sent     uint64
-	Lost     uint64
-	LastLoss error
-}
-
-// format appends a row's bytes to dst.
-type format func(dst []byte, row *Row) []byte
-
-func appendJSON(dst []byte, row *Row) []byte {
-	return record.AppendSolutionJSON(dst, &row.Solution, row.Mono, !row.TimeUnknown)
-}
-
-// transport carries a stream's messages.
+// transport carries a stream's messages, and counts what becomes of them.
 type transport interface {
-	// send returns how many messages it has found to be lost, and why. They may be
-	// this one, or earlier ones whose loss shows only now.
-	send(message []byte) (lost uint64, cause error)
+	// send waits for no consumer, and does not keep message.
+	send(message []byte)
 	close()
 }
 
 // Stream is one output.
 type Stream struct {
-	pace pace
-	rows *ring.Queue[Row]
-	done chan struct{}
-
-	mu     sync.Mutex // never taken by Offer
-	status Status
+	pace   pace
+	format *format
+	rows   *ring.Queue[Row]
+	tally  *tally
+	done   chan struct{}
 }
 
-// Open starts a stream. It needs no listener, nor even a network: those may come later.
-func Open(c config.Stream) (*Stream, error) {
-	if c.Format != config.FormatJSON {
-		return nil, fmt.Errorf("output.streams: %v: there is no format %q: use %q", c.URL, c.Format, config.FormatJSON)
+// Open starts the stream c of the settings s. It needs no consumer, device or network:
+// those may come later. A port or a path that is taken is an error, and what Check
+// refuses is a *config.Error.
+func Open(c config.Stream, s config.Settings) (*Stream, error) {
+	if err := Check(c, s); err != nil {
+		return nil, &config.Error{Place: "settings", Err: err}
 	}
-	if c.URL.Network != "udp" {
-		return nil, fmt.Errorf("output.streams: %v: there is no scheme %q: use udp://host:port", c.URL, c.URL.Network)
+	f, counts := newFormat(c, s.Output), &tally{status: Status{Name: c.URL.String()}}
+	out, err := openTransport(c.URL, f, counts)
+	if err != nil {
+		return nil, fmt.Errorf("output.streams: %v: %w", c.URL, err)
 	}
-	return start(c.URL.String(), c.RateHz, appendJSON, newUDP(c.URL.Address)), nil
+	return start(c.RateHz, f, out, counts), nil
 }
 
-func start(name string, rateHz float64, encode format, out transport) *Stream {
+func openTransport(url config.Endpoint, f *format, counts *tally) (transport, error) {
+	switch url.Network {
+	case config.SchemeTCP:
+		return listenTCP(url.Address, newAudience(f, counts))
+	case config.SchemeSerial:
+		return openSerial(url.Address, url.Baud, newAudience(f, counts)), nil
+	case config.SchemePTY:
+		return openPTY(url.Address, newAudience(f, counts))
+	}
+	return newUDP(url, f.header, counts), nil
+}
+
+func start(rateHz float64, f *format, out transport, counts *tally) *Stream {
 	s := &Stream{
 		pace:   newPace(rateHz),
+		format: f,
 		rows:   ring.NewQueue[Row](queueRows),
+		tally:  counts,
 		done:   make(chan struct{}),
-		status: Status{Name: name},
 	}
-	go s.run(encode, out)
+	go s.run(out)
 	return s
 }
 
-func (s *Stream) run(encode format, out transport) {
+func (s *Stream) run(out transport) {
 	defer close(s.done)
 	defer out.close()
 	var row Row
-	var message []byte
+	message := make([]byte, 0, s.format.maxBytes)
 	for s.rows.Pop(&row) {
-		message = encode(message[:0], &row)
-		lost, cause := out.send(message)
-		s.mu.Lock()
-		s.status.Sent = s.status.Sent + 1 - lost
-		s.status.Lost += lost
-		if cause != nil {
-			s.status.LastLoss = cause
+		if message = s.format.append(message[:0], &row); len(message) > 0 {
+			out.send(message)
 		}
-		s.mu.Unlock()
 	}
 }
 
 // Offer queues a copy of row, if the stream's rate calls for it. It never waits: a
 // stream that has fallen behind loses its oldest row. One goroutine may call it.
 func (s *Stream) Offer(row *Row) {
+	s.format.observe(row)
 	if s.pace.due(row.Time) {
 		s.rows.PushOver(row)
 	}
@@ -106,9 +100,7 @@ func (s *Stream) Offer(row *Row) {
 
 // Status may be called from any goroutine, also after Close.
 func (s *Stream) Status() Status {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	status := s.status
+	status := s.tally.snapshot()
 	status.Lost += s.rows.Lost()
 	if status.Lost > 0 && status.LastLoss == nil {
 		status.LastLoss = errSlow
@@ -116,7 +108,8 @@ func (s *Stream) Status() Status {
 	return status
 }
 
-// Close sends the rows that wait, and ends the stream.
+// Close sends the rows that wait to the consumers that take them promptly, and ends
+// the stream.
 func (s *Stream) Close() {
 	s.rows.Close()
 	<-s.done

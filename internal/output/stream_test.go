@@ -1,8 +1,12 @@
 package output
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"net"
 	"strings"
 	"testing"
@@ -11,35 +15,100 @@ import (
 	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
+	"navd/internal/geo"
 )
 
-func listen(t *testing.T, address string) net.PacketConn {
-	t.Helper()
-	conn, err := net.ListenPacket("udp", address)
+// patience bounds a wait for what should come at once.
+const patience = 20 * time.Second
+
+const allViews = `views=["quaternion","rates","covariance","reset","enu","ned","odometry"]`
+
+func must[T any](v T, err error) T {
 	if err != nil {
-		t.Fatal(err)
+		panic(err)
 	}
-	t.Cleanup(func() { _ = conn.Close() })
-	return conn
+	return v
 }
 
-func receive(t *testing.T, conn net.PacketConn) []byte {
+func await(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	buf := make([]byte, 2048)
-	_ = conn.SetReadDeadline(time.Now().Add(10 * time.Second))
-	n, _, err := conn.ReadFrom(buf)
-	if err != nil {
+	for end := time.Now().Add(patience); !holds(); time.Sleep(time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatalf("timed out before %s", what)
+		}
+	}
+}
+
+// settings has one stream, with the keys of more.
+func settings(url, more string, sets ...string) config.Settings {
+	if more != "" {
+		more = "," + more
+	}
+	return must(config.Load("", append(sets, fmt.Sprintf("output.streams=[{url=%q%s}]", url, more))))
+}
+
+func tryOpen(url, more string, sets ...string) (*Stream, error) {
+	s := settings(url, more, sets...)
+	return Open(s.Output.Streams[0], s)
+}
+
+// numbered returns a row whose resets are n, and whose t is n seconds.
+func numbered(n int) *Row {
+	row := widestRow()
+	row.Resets, row.Time = uint32(n), clock.Time(n)*clock.Time(time.Second)
+	return &row
+}
+
+// numberOf returns the number of a line of JSON, which must be one whole row.
+func numberOf(t *testing.T, line []byte) int {
+	t.Helper()
+	var row struct{ Resets int }
+	if err := json.Unmarshal(line, &row); err != nil {
+		t.Fatalf("%v in %q", err, line)
+	}
+	return row.Resets
+}
+
+// reader takes lines from a connection or a terminal.
+type reader struct {
+	io.WriteCloser
+	lines *bufio.Reader
+}
+
+func newReader(t *testing.T, from interface {
+	io.ReadWriteCloser
+	SetDeadline(time.Time) error
+},
+) reader {
+	t.Helper()
+	t.Cleanup(func() { _ = from.Close() })
+	if err := from.SetDeadline(time.Now().Add(patience)); err != nil {
 		t.Fatal(err)
 	}
-	return buf[:n]
+	return reader{from, bufio.NewReader(from)}
+}
+
+func (r reader) line(t *testing.T) []byte {
+	t.Helper()
+	line, err := r.lines.ReadBytes('\n')
+	if err != nil {
+		t.Fatalf("%v after %q", err, line)
+	}
+	return line
+}
+
+func (r reader) expect(t *testing.T, prefixes ...string) {
+	t.Helper()
+	for _, want := range prefixes {
+		if got := r.line(t); !bytes.HasPrefix(got, []byte(want)) {
+			t.Fatalf("read %q, want %q…", got, want)
+		}
+	}
 }
 
 func TestStreamSendsJSONAtItsRate(t *testing.T) {
 	conn := listen(t, "127.0.0.1:0")
-	s, err := Open(config.Stream{URL: config.Endpoint{Network: "udp", Address: conn.LocalAddr().String()}, Format: "json", RateHz: 0.5})
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := must(tryOpen(udpURL(conn), "rate=0.5"))
 	for i := range 4 {
 		at := time.Duration(i) * time.Second
 		s.Offer(&Row{Solution: engine.Solution{Time: clock.Time(at)}, Mono: clock.Mono(at + time.Minute), TimeUnknown: i == 0})
@@ -56,76 +125,129 @@ func TestStreamSendsJSONAtItsRate(t *testing.T) {
 	}
 }
 
-func TestOpenNamesWhatDoesNotExist(t *testing.T) {
-	for name, c := range map[string]config.Stream{
-		`"nmea"`: {URL: config.Endpoint{Network: "udp"}, Format: "nmea"},
-		`"tcp"`:  {URL: config.Endpoint{Network: "tcp"}, Format: "json"},
-	} {
-		if _, err := Open(c); err == nil || !strings.Contains(err.Error(), name) {
-			t.Errorf("%s: error %v", name, err)
+func TestAutopilotFormatsTakeMaxSigma(t *testing.T) {
+	for format, start := range map[string]string{"nmea": "$G", "mavlink": "\xfd"} {
+		var messages [2][]byte
+		for i, limit := range []string{"1000", "1"} {
+			conn := listen(t, "127.0.0.1:0")
+			s := must(tryOpen(udpURL(conn), fmt.Sprintf("format=%q", format), "output.max_sigma="+limit))
+			s.Offer(numbered(1.4e9))
+			s.Close()
+			messages[i] = receive(t, conn)
+		}
+		if !bytes.HasPrefix(messages[0], []byte(start)) || bytes.Equal(messages[0], messages[1]) {
+			t.Errorf("%s: sent %q", format, messages)
 		}
 	}
 }
 
-func TestAbsentListenerIsCountedAndTheFirstRowAfterItArrives(t *testing.T) {
-	gone := listen(t, "127.0.0.1:0")
-	address := gone.LocalAddr().String()
-	u := newUDP(address)
-	defer u.close()
-	if !u.dial() {
-		t.Fatal(u.fault)
-	}
-	_ = gone.Close()
-
-	var lost uint64
-	var cause error
-	unheard := []byte("unheard")
-	allocs := testing.AllocsPerRun(100, func() {
-		if n, err := u.send(unheard); n > 0 {
-			lost, cause = lost+n, err
+func TestOriginIsTheSettingOrElseTheFirstPositionAtAnyRate(t *testing.T) {
+	for set, want := range map[string]float64{"vehicle=car": 101, "output.origin=[0,0,90]": 90} {
+		conn := listen(t, "127.0.0.1:0")
+		s := must(tryOpen(udpURL(conn), `rate=0.25,views=["enu"]`, set))
+		for i := range 5 { // rows 0 and 4 are sent, and row 1 has the first position
+			row := numbered(i)
+			row.Position = geo.Geodetic{HeightM: 100 + float64(i)}
+			if i == 0 {
+				row.Known = 0
+			}
+			s.Offer(row)
 		}
-	})
-	if allocs != 0 || lost == 0 || lost > 101 || !errors.Is(cause, errNoListener) {
-		t.Errorf("%v allocations a row; %d of 101 lost: %v", allocs, lost, cause)
-	}
-
-	conn := listen(t, address)
-	_, _ = u.send([]byte("first")) // its count is of the row before
-	if got := receive(t, conn); string(got) != "first" {
-		t.Errorf("received %q", got)
+		s.Close()
+		receive(t, conn)
+		var row struct {
+			OriginM float64 `json:"origin_h"`
+			UpM     float64 `json:"enu_z"`
+		}
+		if err := json.Unmarshal(receive(t, conn), &row); err != nil || row.OriginM != want || row.UpM != 104-want {
+			t.Errorf("%s: %+v, error %v", set, row, err)
+		}
 	}
 }
 
 // stalled is a transport that blocks in its first send until it is released.
 type stalled struct {
 	entered, release chan struct{}
-	got              []string
+	got              [][]byte
 }
 
 func (s *stalled) close() {}
 
-func (s *stalled) send(message []byte) (uint64, error) {
-	if s.got = append(s.got, string(message)); len(s.got) == 1 {
+func (s *stalled) send(message []byte) {
+	if s.got = append(s.got, bytes.Clone(message)); len(s.got) == 1 {
 		close(s.entered)
 		<-s.release
 	}
-	return 0, nil
 }
 
-func TestBlockedStreamLosesItsOldestRowsAndDelaysNobody(t *testing.T) {
+func TestBlockedStreamLosesItsOldestRows(t *testing.T) {
 	out := &stalled{entered: make(chan struct{}), release: make(chan struct{})}
-	s := start("stalled", 0, func(dst []byte, row *Row) []byte { return row.Mono.Append(dst) }, out)
-	s.Offer(&Row{})
+	s := start(0, newFormat(config.Stream{}, config.Output{}), out, new(tally))
+	s.Offer(numbered(0))
 	<-out.entered
 	for i := range queueRows + 10 {
-		s.Offer(&Row{Mono: clock.Mono(i+1) * clock.Mono(time.Second)})
+		s.Offer(numbered(i + 1))
 	}
 	close(out.release)
 	s.Close()
-	if got := s.Status(); got.Sent != queueRows+1 || got.Lost != 10 || !errors.Is(got.LastLoss, errSlow) {
-		t.Errorf("status %+v", got)
+	if got := s.Status(); len(out.got) != queueRows+1 || got.Lost != 10 || !errors.Is(got.LastLoss, errSlow) {
+		t.Errorf("%d sent, status %+v", len(out.got), got)
 	}
-	if out.got[1] != "11.000000" {
-		t.Errorf("went on from row %s, want 11", out.got[1])
+	if n := numberOf(t, out.got[1]); n != 11 {
+		t.Errorf("went on from row %d, want 11", n)
+	}
+}
+
+func TestBacklogKeepsOnlyRecentRows(t *testing.T) {
+	counts := new(tally)
+	b := newBacklog(1, counts) // the messages are longer than their slots
+	for i := range 10 {
+		b.push(fmt.Appendf(nil, "row %d", i), clock.Mono(i)*clock.Mono(backlogAge/2))
+	}
+	b.close()
+	var got []string
+	for message, ok := b.pop(nil); ok; message, ok = b.pop(nil) {
+		got = append(got, string(message))
+	}
+	if lost := counts.snapshot().Lost; strings.Join(got, ",") != "row 7,row 8,row 9" || lost != 7 {
+		t.Errorf("kept %q, lost %d", got, lost)
+	}
+}
+
+func TestSerialStreamMustFitItsBaud(t *testing.T) {
+	const port = "serial:///absent/tty?baud="
+	check := func(baud int, more string, sets ...string) error {
+		s := settings(fmt.Sprint(port, baud), more, sets...)
+		return Check(s.Output.Streams[0], s)
+	}
+	for _, format := range []string{`format="json"`, `format="csv",` + allViews, `format="nmea"`, `format="mavlink"`} {
+		_, err := tryOpen(port+"2400", format+",rate=50")
+		if _, ok := errors.AsType[*config.Error](err); !ok || !strings.Contains(err.Error(), port+"2400") {
+			t.Fatalf("%s: error %v", format, err)
+		}
+		var rateHz float64
+		var baud int
+		_, remedy, _ := strings.Cut(err.Error(), ": set ")
+		must(fmt.Sscanf(remedy, "rate = %g, or baud=%d", &rateHz, &baud))
+		if err := errors.Join(check(2400, fmt.Sprint(format, ",rate=", rateHz)), check(baud, format+",rate=50")); err != nil {
+			t.Errorf("the remedy %q fails: %v", remedy, err)
+		}
+		t.Log(err)
+	}
+	if err := errors.Join(check(57600, `format="nmea"`), check(57600, `format="mavlink"`), check(9600, `format="nmea",rate=1`),
+		check(57600, "", "imu.driver=none"), check(57600, "", "imu.rate=10")); err != nil {
+		t.Error(err)
+	}
+	if check(115200, "") == nil || check(115200, "rate=1", "gnss.device=/absent/tty") == nil {
+		t.Error("every sample at 115200 baud, or the receiver's own port, was accepted")
+	}
+}
+
+func TestPortInUseIsNamed(t *testing.T) {
+	taken := must(net.Listen("tcp", "127.0.0.1:0"))
+	defer func() { _ = taken.Close() }()
+	url := "tcp://" + taken.Addr().String()
+	if _, err := tryOpen(url, ""); err == nil || !strings.Contains(err.Error(), url) || !strings.Contains(err.Error(), "in use") {
+		t.Errorf("error %v", err)
 	}
 }

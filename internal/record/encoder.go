@@ -16,8 +16,9 @@ const (
 // encoder appends named fields in one style, so that one list of fields serves for
 // the header, CSV and JSON. Each field ends with a comma.
 type encoder struct {
-	text  []byte
-	style style
+	text   []byte
+	style  style
+	prefix string // of each name, within a vector
 }
 
 // begin starts a field, and reports whether its value is still to be appended.
@@ -25,10 +26,11 @@ func (e *encoder) begin(name string, known bool) bool {
 	switch e.style {
 	case styleCSV:
 	case styleHeader:
-		e.text = append(e.text, name...)
+		e.text = append(append(e.text, e.prefix...), name...)
 		return false
 	case styleJSON:
-		e.text = append(append(append(e.text, '"'), name...), '"', ':')
+		e.text = append(append(e.text, '"'), e.prefix...)
+		e.text = append(append(e.text, name...), '"', ':')
 		if !known {
 			e.text = append(e.text, "null"...)
 		}

@@ -40,20 +40,12 @@ func AppendSolutionCSV(dst []byte, s *engine.Solution) []byte {
 // AppendSolutionJSON appends s as a line of JSON. The host's clock read mono at
 // s.Time. Unless timeKnown, t is null.
 func AppendSolutionJSON(dst []byte, s *engine.Solution, mono clock.Mono, timeKnown bool) []byte {
-	e := encoder{text: append(dst, '{'), style: styleJSON}
-	e.solution(s, timeKnown)
-	e.time("mono", clock.Time(mono), true)
-	return e.finish("}\n")
+	return new(Layout).AppendJSON(dst, s, mono, timeKnown)
 }
 
 // solution is the table of the solution's fields, in order.
 func (e *encoder) solution(s *engine.Solution, timeKnown bool) {
-	when := func(known engine.Known, x float64) float64 {
-		if s.Known.Has(known) {
-			return x
-		}
-		return unknown
-	}
+	when := func(known engine.Known, x float64) float64 { return orUnknown(x, s.Known.Has(known)) }
 	lat := when(engine.KnownHorizontal, s.Position.LatRad/geo.Degree)
 	lon := when(engine.KnownHorizontal, geo.WrapAngle(s.Position.LonRad)/geo.Degree)
 	h := when(engine.KnownHeight, s.Position.HeightM)
