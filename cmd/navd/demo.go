@@ -16,7 +16,8 @@ func newDemoCommand() *cobra.Command {
 		Short: "Run the daemon on a simulated robot",
 		Long: "Run the daemon in real time on a simulated robot that loses GNSS now and then, and\n" +
 			"print a status line each second. It needs no hardware and no files. The solution goes\n" +
-			"to output.streams, as that of navd run does.",
+			"to output.streams, as that of navd run does. The dashboard's address is printed at the\n" +
+			"start: web.listen, or a free port if that is in use.",
 		Example: "  navd demo --duration 40s\n  navd demo --set imu.grade=tactical",
 		Args:    cobra.NoArgs,
 	}

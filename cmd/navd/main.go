@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(newRunCommand())
 	root.AddCommand(newDemoCommand())
+	root.AddCommand(newStatusCommand(serviceSettings))
 	root.AddCommand(newDoctorCommand())
 	root.AddCommand(newReplayCommand())
 	root.AddCommand(newSimCommand())

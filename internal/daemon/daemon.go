@@ -13,6 +13,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/output"
 	"navd/internal/ring"
+	"navd/internal/web"
 )
 
 // ringEvents is the size of the rings to the fast loop and the filter: 16 s at 1 kHz.
@@ -49,6 +50,8 @@ type Daemon struct {
 	inputs  *ring.Queue[Input]
 	loop    mechanizer
 	filter  estimator
+	server  *web.Server // nil unless Show was called
+	monitor *monitor
 
 	readers      sync.Mutex // makes all callers of Status one reader
 	progress     ring.Latest[Progress]
@@ -73,6 +76,8 @@ func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 // Run navigates until every source has returned, as they do when ctx ends. Each stage
 // then finishes what the one before has left it. Run may be called once.
 func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
+	log, stopServing := d.serve(log)
+	defer stopServing()
 	fast := &fastLoop{
 		loop:        d.loop,
 		toFilter:    ring.NewQueue[engine.Event](ringEvents),
@@ -119,6 +124,7 @@ type Status struct {
 	Overflow uint64 // inputs lost because the ring to the fast loop was full
 	Sources  []SourceStatus
 	Sinks    []output.Status
+	URL      string // of the dashboard; empty if there is none
 }
 
 // Status may be called from any goroutine at any time. It holds up neither loop.
@@ -126,6 +132,9 @@ func (d *Daemon) Status() Status {
 	d.readers.Lock()
 	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Overflow: d.inputs.Lost()}
 	d.readers.Unlock()
+	if d.server != nil {
+		s.URL = d.server.URL()
+	}
 	for _, feed := range d.feeds {
 		s.Sources = append(s.Sources, feed.snapshot())
 	}

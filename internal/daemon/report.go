@@ -14,6 +14,8 @@ const (
 
 	// silentAfter is when a source counts as silent: a receiver at 1 Hz has missed an epoch.
 	silentAfter = 2500 * time.Millisecond
+
+	overloadAdvice = "lower the input rate or the host's load"
 )
 
 // reporter turns the changes between one Status and the next into messages. As it only
@@ -66,6 +68,9 @@ func newReporter(log *slog.Logger, s Status, now clock.Mono) *reporter {
 		sinks = append(sinks, sink.Name)
 	}
 	log.Info("started", "sources", sources, "outputs", sinks)
+	if s.URL != "" {
+		log.Info("dashboard", "url", s.URL)
+	}
 	return r
 }
 
@@ -161,11 +166,11 @@ func (r *reporter) lookAtLosses(s *Status) {
 			"advice", "raise filter.max_delay, or look for a slow link or a time offset between the sensors")
 	}
 	if r.grew("overflow", 0, s.Overflow) {
-		r.log.Error("input ring full; inputs lost", "total", s.Overflow, "advice", "lower the input rate or the host's load")
+		r.log.Error("input ring full; inputs lost", "total", s.Overflow, "advice", overloadAdvice)
 	}
 	if r.grew("unfused", 0, s.Unfused) {
 		r.log.Error("filter ring full; aligning again once the filter has caught up", "total", s.Unfused,
-			"advice", "lower the input rate or the host's load")
+			"advice", overloadAdvice)
 	}
 	for i, sink := range s.Sinks {
 		if r.grew("lost", i, sink.Lost) {

@@ -8,6 +8,9 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/gnss"
+	"navd/internal/gnss/nmea"
+	"navd/internal/gnss/receiver"
 	"navd/internal/ring"
 )
 
@@ -82,6 +85,13 @@ type SourceStatus struct {
 	Facts     []Fact
 	Counts    []Count
 	Notes     []Note // the most recent, oldest first
+
+	// Each of these times is an arrival, and zero before the first.
+	LastInputAt clock.Mono
+	LastFix     gnss.Fix // of those with a position
+	LastFixAt   clock.Mono
+	Sky         []nmea.Satellite
+	SkyAt       clock.Mono
 }
 
 // Feed is a source's way into the daemon. No method waits for another stage.
@@ -98,6 +108,19 @@ func (f *Feed) Put(in *Input) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.status.Inputs++
+	f.status.LastInputAt = in.Arrival
+	if in.Event.Kind == engine.KindFix && in.Event.Fix.Quality != gnss.None {
+		f.status.LastFix, f.status.LastFixAt = in.Event.Fix, in.Arrival
+	}
+}
+
+// showSky takes a receiver's satellites, if it has listed them anew.
+func (f *Feed) showSky(d *receiver.Decoder) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if read := d.SatellitesRead(); read != f.status.SkyAt {
+		f.status.Sky, f.status.SkyAt = slices.AppendSeq(f.status.Sky[:0], d.Satellites()), read
+	}
 }
 
 // Skip counts n bad rows or frames.
@@ -131,6 +154,7 @@ func (f *Feed) snapshot() SourceStatus {
 	defer f.mu.Unlock()
 	s := f.status
 	s.Facts, s.Counts, s.Notes = slices.Clone(s.Facts), slices.Clone(s.Counts), slices.Clone(s.Notes)
+	s.Sky = slices.Clone(s.Sky)
 	return s
 }
 

@@ -3,9 +3,11 @@ package demo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"slices"
 	"time"
 
@@ -16,18 +18,26 @@ import (
 	"navd/internal/geo"
 	"navd/internal/output"
 	"navd/internal/sim"
+	"navd/internal/web"
 )
 
 const seed = 1
 
 // Run drives the robot for the duration, or if that is zero until ctx ends, and writes
 // a line to out each second. Of the settings it takes the IMU's grade, the lever arm,
-// and the tables filter and output; the rest of the rig is the simulator's.
+// and the tables filter, output and web; the rest of the rig is the simulator's.
 func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.Writer, log *slog.Logger) error {
 	scenario, cfg := rig(s, duration)
 	robot, err := sim.New(scenario)
 	if err != nil {
 		return err
+	}
+	var server *web.Server
+	if s.Web.Listen != "" {
+		if server, err = listenAnyway(s.Web.Listen); err != nil {
+			return err
+		}
+		defer server.Close()
 	}
 	sinks, err := daemon.OpenSinks(s)
 	if err != nil {
@@ -36,6 +46,9 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	hushDefault(s.Output.Streams, sinks)
 	play := playback{robot: robot, start: scenario.Start, began: clock.Now()}
 	d := daemon.New(cfg, []daemon.Source{imuSource{play}, receiverSource{play}}, sinks)
+	if server != nil {
+		d.Show(server, s.Output.MaxSigmaM)
+	}
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -56,6 +69,16 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	}
 	<-stopped
 	return err
+}
+
+// listenAnyway takes a free port if the one asked for is in use, as by the real daemon.
+func listenAnyway(address string) (*web.Server, error) {
+	server, err := web.Listen(address)
+	if !errors.Is(err, web.ErrInUse) {
+		return server, err
+	}
+	host, _, _ := net.SplitHostPort(address) // it was well formed, to be in use
+	return web.Listen(net.JoinHostPort(host, "0"))
 }
 
 // hushDefault makes rows that nobody takes no loss, if the user has asked for no stream.

@@ -62,9 +62,12 @@ func (receiverSource) Info() daemon.SourceInfo {
 func (s receiverSource) Run(ctx context.Context, feed *daemon.Feed) {
 	fixes := daemon.NewReceiverFeed(feed)
 	defer fixes.Flush()
+	const satellites = 12
+	navSat := ubx.AppendNavSat(nil, sky(satellites))
 	var frames []byte
 	s.play(ctx, engine.KindFix, func(ev engine.Event, now clock.Mono) {
-		frames = ubx.AppendEpoch(frames[:0], &ev.Fix)
+		ev.Fix.Satellites = satellites
+		frames = append(ubx.AppendEpoch(frames[:0], &ev.Fix), navSat...)
 		fixes.Push(frames, now)
 	})
 }

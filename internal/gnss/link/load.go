@@ -17,6 +17,7 @@ const (
 	rawxEpochBytes  = 24 + 32*80         // 80 signals, as a multi-band receiver under open sky
 	rawxLegacyBytes = 24 + 32*32         // an M8 has one band
 	sfrbxBytesPerS  = 1200
+	skyBytesPerS    = 16 + 12*60 // NAV-SAT, of all systems
 )
 
 const (

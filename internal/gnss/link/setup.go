@@ -186,6 +186,10 @@ func (l *Link) remaining() []change {
 		s.message(ubx.IDNavEOE, 1).whereOffered(), s.message(ubx.IDNavTimeLS, eachSecond).whereOffered(),
 		s.message(radio, eachSecond), s.jammingMonitor().whereOffered(), s.notices(),
 	}
+	// The satellites are only for a person to look at, so nothing gives way to them.
+	if !s.onUART() || baudFor(l.demand()+skyBytesPerS) <= l.baud {
+		changes = append(changes, s.message(ubx.IDNavSat, eachSecond).whereOffered())
+	}
 	if l.settings.Pulses {
 		changes = append(changes, s.message(ubx.IDTimTP, 1))
 	}

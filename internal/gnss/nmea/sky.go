@@ -18,6 +18,10 @@ const (
 	NavIC
 )
 
+func (s System) String() string {
+	return [...]string{"", "GPS", "GLONASS", "Galileo", "BeiDou", "QZSS", "NavIC"}[s]
+}
+
 // Satellite is one that the receiver has in view.
 type Satellite struct {
 	System                   System

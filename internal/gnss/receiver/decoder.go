@@ -3,12 +3,10 @@
 package receiver
 
 import (
-	"iter"
 	"time"
 
 	"navd/internal/clock"
 	"navd/internal/gnss"
-	"navd/internal/gnss/nmea"
 	"navd/internal/gnss/scan"
 )
 
@@ -44,7 +42,7 @@ type Decoder struct {
 	ubx      ubxEpochs
 	nmea     nmeaEpochs
 
-	sky        nmea.Sky
+	sky        sky
 	heading    Heading
 	hasHeading bool
 
@@ -80,9 +78,6 @@ func (d *Decoder) Stats() Stats { return Stats{d.scanner.Stats(), d.epochs, d.un
 
 // Heading returns that of the latest HDT, unless it had none.
 func (d *Decoder) Heading() (h Heading, ok bool) { return d.heading, d.hasHeading }
-
-// Satellites yields those in view, by the latest GSV and GSA.
-func (d *Decoder) Satellites() iter.Seq[nmea.Satellite] { return d.sky.All() }
 
 func (d *Decoder) emit(e Epoch, yield func(Epoch)) {
 	if e.Fix.Check() != nil {

@@ -32,7 +32,7 @@ func (d *Decoder) takeNMEA(frame *scan.Frame, yield func(Epoch)) bool {
 	if !s.Parse(frame.Data) {
 		return false
 	}
-	d.sky.Take(&s)
+	d.sky.takeNMEA(&s, frame.LastRead)
 	e := &d.nmea
 	switch {
 	case s.Kind == nmea.HDT:

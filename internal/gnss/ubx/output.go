@@ -18,6 +18,7 @@ var outputs = map[ID]struct {
 	IDNavTimeGPS:  {"NAV-TIMEGPS", 0x20910047},
 	IDNavTimeLS:   {"NAV-TIMELS", 0x20910060},
 	IDNavEOE:      {"NAV-EOE", 0x2091015F},
+	IDNavSat:      {"NAV-SAT", 0x20910015},
 	IDMonHW:       {"MON-HW", 0x209101B4},
 	IDMonRF:       {"MON-RF", 0x20910359},
 	IDTimTP:       {"TIM-TP", 0x2091017D},
