@@ -13,6 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"navd/internal/config"
+	"navd/internal/service"
+	"navd/internal/version"
 )
 
 // Exit statuses. A supervisor can tell from exitConfig (EX_CONFIG of sysexits.h)
@@ -32,9 +34,11 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "navd",
 		Short:         "Position, velocity and attitude from a GNSS receiver and an IMU",
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetVersionTemplate("navd {{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
@@ -55,7 +59,11 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return 0
 	}
 	lines := strings.FieldsFunc(err.Error(), func(r rune) bool { return r == '\n' || r == '\r' || r == '\t' })
-	root.PrintErrln("navd:", strings.Join(lines, " "))
+	if line := strings.Join(lines, " "); service.IsJournal(root.ErrOrStderr()) {
+		newDaemonLog(root).Error(line)
+	} else {
+		root.PrintErrln("navd:", line)
+	}
 	if _, ok := errors.AsType[*config.Error](err); ok {
 		return exitConfig
 	}

@@ -3,11 +3,13 @@ package main
 import (
 	"log/slog"
 	"os/signal"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"navd/internal/daemon"
+	"navd/internal/service"
 )
 
 func newRunCommand() *cobra.Command {
@@ -31,12 +33,20 @@ func newRunCommand() *cobra.Command {
 			return err
 		}
 		signal.Ignore(syscall.SIGPIPE) // navigation outlives whatever reads the messages
-		d.Run(cmd.Context(), newDaemonLog(cmd))
+		log := newDaemonLog(cmd)
+		summary := func() string { return d.Status().Row.Mode.String() }
+		var notifying sync.WaitGroup
+		notifying.Go(func() {
+			service.Notify(cmd.Context(), service.Vitals{Started: d.Started(), Stalled: d.Stalled, Summary: summary}, log)
+		})
+		d.WantRealTime()
+		d.Run(cmd.Context(), log)
+		notifying.Wait()
 		return nil
 	}
 	return cmd
 }
 
 func newDaemonLog(cmd *cobra.Command) *slog.Logger {
-	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+	return slog.New(service.NewHandler(cmd.ErrOrStderr()))
 }

@@ -50,6 +50,9 @@ type Daemon struct {
 	inputs  *ring.Queue[Input]
 	loop    mechanizer
 	filter  estimator
+
+	liveness liveness
+	realTime bool
 	server  *web.Server // nil unless Show was called
 	monitor *monitor
 
@@ -67,6 +70,7 @@ func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 		loop:    engine.NewLoop(cfg),
 		filter:  engine.NewFilter(cfg),
 	}
+	d.liveness.started = make(chan struct{})
 	for _, source := range sources {
 		d.feeds = append(d.feeds, &Feed{inputs: d.inputs, status: SourceStatus{SourceInfo: source.Info()}})
 	}
@@ -84,13 +88,18 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 		corrections: new(ring.Latest[engine.Correction]),
 		sinks:       d.sinks,
 	}
+	d.liveness.watch(fast, d.inputs.Len)
 	var sources, stages, reporting sync.WaitGroup
 	for i, source := range d.sources {
 		fast.wantsGPS = fast.wantsGPS || source.Info().Receiver
-		sources.Go(func() { source.Run(ctx, d.feeds[i]) })
+		sources.Go(func() {
+			d.hurrySampler(source)
+			source.Run(ctx, d.feeds[i])
+		})
 	}
 	stages.Go(func() { d.runFilter(fast.toFilter, fast.corrections) })
 	stages.Go(func() {
+		d.hurry(fastPriority)
 		fast.run(d.inputs, &d.progress)
 		for _, sink := range d.sinks {
 			stages.Go(sink.Close)
@@ -98,6 +107,7 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 	})
 	stopped := make(chan struct{})
 	reporting.Go(func() { report(log, d.Status, stopped) })
+	close(d.liveness.started)
 
 	sources.Wait()
 	d.inputs.Close()
@@ -109,11 +119,13 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.Latest[engine.Correction]) {
 	var ev engine.Event
 	for events.Pop(&ev) {
+		d.liveness.filter.beat()
 		if correction := d.filter.Step(&ev); correction != nil {
 			corrections.Put(correction)
 		}
 		status := d.filter.Status()
 		d.filterStatus.Put(&status)
+		d.liveness.filter.beat()
 	}
 }
 
