@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/geo"
 )
@@ -35,12 +34,6 @@ func AppendSolutionCSV(dst []byte, s *engine.Solution) []byte {
 	e := encoder{text: dst, style: styleCSV}
 	e.solution(s, true)
 	return e.finish("\n")
-}
-
-// AppendSolutionJSON appends s as a line of JSON. The host's clock read mono at
-// s.Time. Unless timeKnown, t is null.
-func AppendSolutionJSON(dst []byte, s *engine.Solution, mono clock.Mono, timeKnown bool) []byte {
-	return new(Layout).AppendJSON(dst, s, mono, timeKnown)
 }
 
 // solution is the table of the solution's fields, in order.

@@ -33,7 +33,7 @@ func fields(t *testing.T, s *engine.Solution) map[string]string {
 	t.Helper()
 	split := func(line []byte) []string { return strings.Split(strings.TrimSuffix(string(line), "\n"), ",") }
 	var object map[string]json.RawMessage
-	if err := json.Unmarshal(AppendSolutionJSON(nil, s, 0, true), &object); err != nil {
+	if err := json.Unmarshal(new(Layout).AppendJSON(nil, s, 0, true), &object); err != nil {
 		t.Fatal(err)
 	}
 	byName, cells := map[string]string{}, split(AppendSolutionCSV(nil, s))
@@ -60,7 +60,7 @@ func TestSolutionAsCSV(t *testing.T) {
 }
 
 func TestSolutionJSONBeforeTimeIsKnown(t *testing.T) {
-	got := AppendSolutionJSON(nil, &engine.Solution{Time: 5}, 12_500_000_000, false)
+	got := new(Layout).AppendJSON(nil, &engine.Solution{Time: 5}, 12_500_000_000, false)
 	if !bytes.HasPrefix(got, []byte(`{"t":null,`)) || !bytes.HasSuffix(got, []byte(`,"mono":12.500000}`+"\n")) {
 		t.Errorf("got %s", got)
 	}
@@ -112,7 +112,7 @@ func TestSolutionEncodersDoNotAllocate(t *testing.T) {
 	line := make([]byte, 0, 1024)
 	if n := testing.AllocsPerRun(100, func() {
 		s := wholeSolution()
-		AppendSolutionJSON(AppendSolutionCSV(line, &s), &s, 1, true)
+		new(Layout).AppendJSON(AppendSolutionCSV(line, &s), &s, 1, true)
 	}); n != 0 {
 		t.Errorf("%v allocations for a row", n)
 	}
