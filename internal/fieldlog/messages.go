@@ -1,0 +1,161 @@
+package fieldlog
+
+import (
+	"slices"
+
+	"navd/internal/aid"
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/gnss"
+	"navd/internal/imu"
+	"navd/internal/output"
+)
+
+// Topic is a kind of message. Its number is no part of the format.
+type Topic uint8
+
+// The topics.
+const (
+	TopicIMU Topic = iota
+	TopicFix
+	TopicSolution
+	TopicReceiver
+	TopicAid
+	TopicGap
+	TopicTrack // for viewers: a Reader passes over it
+	topicCount
+)
+
+var topics = [topicCount]struct{ name, schema string }{
+	TopicIMU:      {"/input/imu", "navd.Imu"},
+	TopicFix:      {"/input/fix", "navd.Fix"},
+	TopicSolution: {"/solution", "navd.Solution"},
+	TopicReceiver: {"/receiver", "navd.ReceiverBytes"},
+	TopicAid:      {"/aids", "navd.AidStatus"},
+	TopicGap:      {"/gaps", "navd.Gap"},
+	TopicTrack:    {"/track", "foxglove.LocationFix"},
+}
+
+// inputTopics has the topic of each kind of event.
+var inputTopics = [...]Topic{engine.KindIMU: TopicIMU, engine.KindFix: TopicFix}
+
+// IsInput reports whether the topic's messages are an Input.
+func (t Topic) IsInput() bool { return slices.Contains(inputTopics[:], t) }
+
+// Message is one message of a log. Its Topic says which other field holds.
+type Message struct {
+	Topic    Topic
+	Input    Input
+	Row      output.Row // of the input before it, rounded as in a stream, and without views
+	Receiver ReceiverBytes
+	Aid      aid.Status
+	Gap      Gap
+}
+
+// Input is an event as the engine saw it, and what the daemon's two halves did then.
+type Input struct {
+	Event         engine.Event
+	Arrival, Made clock.Mono
+	Number        uint64 // from 1 in each run, so that a gap shows
+	Unfused       bool   // the filter missed it, since its ring was full
+
+	// Correction is Events of the correction that the fast loop took up with this event,
+	// or zero. It counts no unfused event.
+	Correction uint64
+}
+
+// ReceiverBytes is a piece of what the receiver sent.
+type ReceiverBytes struct {
+	Read   clock.Mono
+	Offset uint64 // bytes before these in the run
+	Data   []byte
+}
+
+// Gap tells of what is missing before the next input, or the next of the receiver's bytes.
+type Gap struct {
+	Inputs, ReceiverBytes uint64
+	Cause                 string
+}
+
+func (c *codec) message(m *Message) {
+	switch m.Topic {
+	case TopicIMU:
+		c.input(&m.Input, engine.KindIMU)
+		c.imu(&m.Input.Event.IMU)
+	case TopicFix:
+		c.input(&m.Input, engine.KindFix)
+		c.fix(&m.Input.Event.Fix)
+	case TopicSolution:
+		c.solution(&m.Row)
+	case TopicReceiver:
+		integer(c, 1, "read_ns", &m.Receiver.Read)
+		integer(c, 2, "offset", &m.Receiver.Offset)
+		c.bytes(3, "data", &m.Receiver.Data)
+	case TopicAid:
+		c.aid(&m.Aid)
+	case TopicGap:
+		integer(c, 1, "inputs", &m.Gap.Inputs)
+		integer(c, 2, "receiver_bytes", &m.Gap.ReceiverBytes)
+		c.text(3, "cause", &m.Gap.Cause)
+	case TopicTrack:
+		c.track(&m.Row.Solution)
+	case topicCount:
+	}
+}
+
+// input walks what every kind of input has. The numbers up to 9 are kept for that.
+func (c *codec) input(in *Input, kind engine.Kind) {
+	in.Event.Kind = kind
+	integer(c, 1, "number", &in.Number)
+	integer(c, 2, "arrival_ns", &in.Arrival)
+	integer(c, 3, "made_ns", &in.Made)
+	integer(c, 4, "timeline", &in.Event.Timeline)
+	integer(c, 5, "correction", &in.Correction)
+	c.flag(6, "unfused", &in.Unfused)
+}
+
+func (c *codec) imu(s *imu.Sample) {
+	integer(c, 10, "t_ns", &s.Time)
+	c.vec(11, "ax", "ay", "az", &s.AccelMPerS2)
+	c.vec(14, "gx", "gy", "gz", &s.GyroRadPerS)
+	c.vec(17, "mx", "my", "mz", &s.MagMicroT)
+	c.double(20, "temp", &s.TempC)
+	c.flag(21, "has_mag", &s.HasMag)
+	c.flag(22, "has_temp", &s.HasTemp)
+}
+
+func (c *codec) fix(f *gnss.Fix) {
+	integer(c, 10, "t_ns", &f.Time)
+	c.double(11, "lat_rad", &f.Position.LatRad)
+	c.double(12, "lon_rad", &f.Position.LonRad)
+	c.double(13, "h", &f.Position.HeightM)
+	c.ned(14, "vn", "ve", "vd", &f.Velocity)
+	c.ned(17, "sn", "se", "sd", &f.PositionSigma)
+	c.ned(20, "svn", "sve", "svd", &f.VelocitySigma)
+	c.double(23, "sea_level", &f.SeaLevelM)
+	word(c, 24, "fix", &f.Quality, gnss.Fixed, exactQuality)
+	integer(c, 25, "satellites", &f.Satellites)
+	c.flag(26, "has_h", &f.HasHeight)
+	c.flag(27, "has_vn_ve", &f.HasVelocity)
+	c.flag(28, "has_vd", &f.HasVelocityDown)
+	c.flag(29, "has_sea_level", &f.HasSeaLevel)
+}
+
+// exactQuality tells apart the two qualities that a solution calls single.
+func exactQuality(q gnss.Quality) string {
+	if q == gnss.Unstated {
+		return "unstated"
+	}
+	return q.String()
+}
+
+func (c *codec) aid(s *aid.Status) {
+	c.text(1, "name", &s.Name)
+	integer(c, 2, "accepted", &s.Accepted)
+	integer(c, 3, "deweighted", &s.Deweighted)
+	integer(c, 4, "rejected", &s.Rejected)
+	integer(c, 5, "resets", &s.Resets)
+	integer(c, 6, "late", &s.Late)
+	integer(c, 7, "last_used_ns", &s.LastUsed)
+	c.double(8, "nis", &s.NIS)
+}
