@@ -34,11 +34,9 @@ func newRunCommand() *cobra.Command {
 		}
 		signal.Ignore(syscall.SIGPIPE) // navigation outlives whatever reads the messages
 		log := newDaemonLog(cmd)
-		summary := func() string { return d.Status().Row.Mode.String() }
+		vitals := service.Vitals{Started: d.Started(), Stalled: d.Stalled, Summary: d.Summarizer(settings.Output.MaxSigmaM)}
 		var notifying sync.WaitGroup
-		notifying.Go(func() {
-			service.Notify(cmd.Context(), service.Vitals{Started: d.Started(), Stalled: d.Stalled, Summary: summary}, log)
-		})
+		notifying.Go(func() { service.Notify(cmd.Context(), vitals, log) })
 		d.WantRealTime()
 		d.Run(cmd.Context(), log)
 		notifying.Wait()
