@@ -1,13 +1,28 @@
 GO ?= go
 GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+NFPM ?= $(GO) run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+
+# The count of commits makes a later build an upgrade in dpkg's eyes. A tree without git's
+# history counts as changed, so that its logs are not taken for those of another build.
+RELEASE = 0.1.0
+VERSION ?= $(RELEASE)+$(or $(shell git rev-list --count HEAD 2>/dev/null),0).$(or $(shell git describe --always --dirty=.dirty --exclude='*' 2>/dev/null),dirty)
+BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X navd/internal/version.release=$(VERSION)'
 
 # The packages that start goroutines.
-CONCURRENT = ./internal/daemon/... ./internal/output/... ./internal/ring/...
+CONCURRENT = ./internal/daemon/... ./internal/output/... ./internal/ring/... ./internal/service/... \
+	./internal/fieldlog/... ./internal/web/...
 
-.PHONY: build demo readers test race lint cross bench accuracy
+.PHONY: build demo readers test race lint cross bench accuracy install package test-package
 
 build:
-	CGO_ENABLED=0 $(GO) build -o bin/navd ./cmd/navd
+	$(BUILD) -o bin/navd ./cmd/navd
+
+# So that `sudo make install` after `make build` needs no Go.
+bin/navd: go.mod $(shell find cmd internal -type f)
+	$(BUILD) -o $@ ./cmd/navd
 
 demo: build
 	bin/navd demo $(ARGS)
@@ -37,3 +52,24 @@ bench:
 
 accuracy:
 	$(GO) test -count=1 -v -run TestRecordings ./internal/accuracy
+
+install: bin/navd
+	install -D -m 755 bin/navd '$(DESTDIR)$(PREFIX)/bin/navd'
+	install -D -m 644 systemd/navd.service '$(DESTDIR)$(PREFIX)/lib/systemd/system/navd.service'
+	sed -i '/^ExecStart=/{s|=/usr/bin/|=$(PREFIX)/bin/|;s| /etc/| $(SYSCONFDIR)/|}' '$(DESTDIR)$(PREFIX)/lib/systemd/system/navd.service'
+	install -D -m 644 systemd/navd.sysusers '$(DESTDIR)$(PREFIX)/lib/sysusers.d/navd.conf'
+	install -D -m 644 systemd/70-navd.rules '$(DESTDIR)$(PREFIX)/lib/udev/rules.d/70-navd.rules'
+	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/navd' LICENSE docs/*.*
+	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/navd/examples' configs/*.toml
+	f='$(DESTDIR)$(SYSCONFDIR)/navd/navd.toml'; [ -e "$$f" ] || [ -L "$$f" ] || install -D -m 644 packaging/navd.toml "$$f"
+
+# armhf is built for ARMv6, which Raspberry Pi OS means by that name.
+package:
+	rm -f dist/navd_*.deb
+	for arch in amd64 arm64 armhf; do \
+		GOOS=linux GOARCH=$${arch%hf} GOARM=6 $(BUILD) -trimpath -o dist/$$arch/navd ./cmd/navd && \
+		ARCH=$$arch VERSION='$(VERSION)' $(NFPM) package -f packaging/nfpm.yaml -p deb -t dist/ || exit 1; \
+	done
+
+test-package: package
+	$(GO) test -count=1 -timeout 30m -tags packaged $(ARGS) ./packaging
