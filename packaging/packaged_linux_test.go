@@ -3,6 +3,8 @@
 package packaging
 
 import (
+	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,9 +33,16 @@ func publicDir(t *testing.T) string {
 }
 
 // checkDemo runs the demo as an ordinary user in an empty folder, which must stay empty.
+// It uses ports of its own, since a real navd may have the default ones.
 func checkDemo(t *testing.T, navd ...string) {
 	t.Helper()
-	cmd := command(t, navd[0], append(navd[1:], "demo", "--duration", "5s")...)
+	rows, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = rows.Close() }()
+	cmd := command(t, navd[0], append(navd[1:], "demo", "--duration", "5s", "--set=web.listen=127.0.0.1:0",
+		fmt.Sprintf(`--set=output.streams=[{url="udp://%s"}]`, rows.LocalAddr()))...)
 	cmd.Dir = publicDir(t)
 	cmd.Env = []string{"HOME=" + cmd.Dir, "TMPDIR=" + cmd.Dir}
 	if os.Geteuid() == 0 {
