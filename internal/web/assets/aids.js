@@ -5,14 +5,14 @@ import { count, duration, fixed, joined, known, tally } from "./format.js";
 
 const WINDOW_S = 60;
 const DECADES = 2; // each side of 1; what lies beyond is drawn on the edge
-const PLOT = { left: 32, top: 7, bottom: 77 }; // px
+const PLOT = { left: 32, top: 7, bottom: 95 }; // px
 
 export function showAids({ aids, uptime }, samples) {
   const recent = samples.filter((s) => s.uptime > uptime - WINDOW_S);
   // The charts are drawn in pixels, and how wide they are depends on how many there are.
   const list = byId("aids");
   if (list.children.length !== aids.length) show("aids", aids.map(() => html("li", {})));
-  const width = list.firstChild?.clientWidth;
+  const width = Math.max(list.firstChild?.clientWidth, 2 * PLOT.left);
   const toX = (s) => PLOT.left + (width - PLOT.left - 2) * Math.min(1, 1 - (uptime - s.uptime) / WINDOW_S);
   show("aids", aids.map((aid) => html("li", {},
     html("div", { class: "head" }, html("b", {}, aid.name), html("span", {}, fixed(aid.nis, 2))),
@@ -20,7 +20,7 @@ export function showAids({ aids, uptime }, samples) {
       drawCoasting(recent, toX), drawAxes(width), drawPoints(aid.name, recent, toX)),
     html("p", { class: "dim" }, joined(
       known(aid.age) ? `used ${duration(aid.age)} ago` : "not used yet",
-      `${count(aid.accepted)}\u00a0accepted`, tally(aid.deweighted, "de-weighted"), tally(aid.rejected, "rejected"),
+      `${count(aid.accepted)}\u00a0accepted`, tally(aid.deweighted, "deweighted"), tally(aid.rejected, "rejected"),
       tally(aid.late, "late"), tally(aid.resets, "reset"))))));
 }
 
@@ -34,8 +34,8 @@ const drawAxes = (width) => [
     path(nis === 1 ? "expected" : "grid", `M${xy(PLOT.left, toY(nis))}H${width}`),
     label("tick end", PLOT.left - 5, toY(nis), String(nis)),
   ]),
-  label("tick start", PLOT.left, PLOT.bottom + 11, `${WINDOW_S} s ago`),
-  label("tick end", width, PLOT.bottom + 11, "now"),
+  label("tick start", PLOT.left, PLOT.bottom + 13, `${WINDOW_S} s ago`),
+  label("tick end", width, PLOT.bottom + 13, "now"),
 ];
 
 const drawPoints = (name, samples, toX) =>

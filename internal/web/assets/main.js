@@ -26,8 +26,9 @@ async function get(url) {
 
 async function refresh() {
   const next = await get("status.json");
-  // After a break this may be another run, whose uptime counts from another start.
-  const kept = connected && next.uptime >= report.uptime ? samples : [];
+  // After a break, or a phone's sleep, this may be another run, whose uptime counts from another start.
+  const unbroken = connected && Date.now() - heardAtMs < TIMEOUT_MS && next.uptime >= report.uptime;
+  const kept = unbroken ? samples : [];
   const history = await get(`history.json?since=${kept.at(-1)?.uptime ?? 0}`);
   samples = [...kept, ...history.samples].filter((s) => s.uptime > history.uptime - HISTORY_S);
   report = next;
@@ -51,8 +52,7 @@ function showConnection() {
 }
 
 async function poll() {
-  // A page that nobody sees asks for nothing, and so knows nothing when it is seen again.
-  connected = !document.hidden && (await refresh().then(() => true, () => false));
+  connected = await refresh().then(() => true, () => false);
   setTimeout(poll, POLL_MS);
   showConnection();
   if (connected) draw();

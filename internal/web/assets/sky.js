@@ -17,7 +17,7 @@ export function showSky({ satellites, raw_fix: fix }) {
     [..."NESW"].map((name, i) => label("", ...polar(HORIZON + 12, i * 90), name)),
     satellites.filter((s) => known(s.elevation, s.azimuth) && s.elevation >= 0).map(drawSatellite));
   show("systems", satellites.length
-    ? [systemsTable(satellites), html("p", { class: "dim" }, "●\u00a0used ○\u00a0tracked ×\u00a0not\u00a0heard")]
+    ? [systemsTable(satellites), html("ul", { class: "legend" }, ["● used", "○ tracked", "× not heard"].map((key) => html("li", {}, key)))]
     : html("p", { class: "dim" }, `No list of satellites from a receiver. Used in the last fix: ${count(fix?.satellites)}.`));
 }
 
@@ -35,5 +35,5 @@ function systemsTable(satellites) {
     const best = Math.max(...own.map((s) => s.cn0).filter((cn0) => known(cn0)));
     return row(`${letter(system)}\u00a0${system}`, `${own.filter((s) => s.used).length}/${own.length}`, fixed(best, 0));
   });
-  return html("table", {}, html("thead", {}, row("", "used", "best dB‑Hz")), html("tbody", {}, rows));
+  return html("table", {}, html("thead", {}, row("", "used", "best dB\u2011Hz")), html("tbody", {}, rows));
 }

@@ -1,13 +1,13 @@
 // The top of the page: the mode, the accuracy, and what is wrong or awaited.
 
 import { figure, html, show, signed } from "./dom.js";
-import { bearing, degrees, duration, fixed, joined, known, metres, plusMinus, sentence, UNKNOWN } from "./format.js";
+import { bearing, duration, fixed, known, metres, plusMinus, sentence, UNKNOWN } from "./format.js";
 
 const modes = new Map([
   ["init", ["Starting", "no solution yet", "warn"]],
   ["attitude", ["Attitude", "no position", "warn"]],
   ["gnss", ["GNSS only", "without the IMU", "warn"]],
-  ["aided", ["Aided", "position is being corrected", "ok"]],
+  ["aided", ["Aided", "IMU with corrections", "ok"]],
   ["coasting", ["Coasting", "dead reckoning", "warn"]],
 ]);
 
@@ -17,12 +17,12 @@ export function showSummary(report) {
   const s = report.solution;
   const [mode, meaning, tone] = modes.get(s.mode) ?? [sentence(s.mode), "", ""];
   const drifted = known(s.sigma, report.max_sigma) && s.sigma > report.max_sigma;
-  show("about", joined(report.version, `up ${duration(report.uptime)}`));
+  show("about", html("span", {}, report.version), html("span", {}, `up ${duration(report.uptime)}`));
   show("headline",
     figure("Mode", mode, meaning, report.healthy ? tone : "bad"),
     figure("Accuracy", plusMinus(s.sigma, metres) || UNKNOWN, drifted ? `over the limit of ${metres(report.max_sigma)}` : "horizontal, 1σ", drifted ? "bad" : ""),
     figure("Fix", fixes.get(s.fix) ?? sentence(s.fix), known(s.age) ? `last used ${duration(s.age)} ago` : "none used yet"),
-    figure("Speed", fixed(s.speed, 1, "\u00a0m/s"), `heading ${bearing(s.yaw)} ${plusMinus(s.syaw, degrees)}`));
+    figure("Speed", fixed(s.speed, 1, "\u00a0m/s"), `heading ${bearing(s.yaw)}`));
   show("verdict", verdict(report).map(([tone, text]) => html("li", { class: `note ${tone}` }, signed(tone, sentence(text)))));
 }
 
@@ -30,11 +30,11 @@ export function showSummary(report) {
 function verdict({ healthy, problem, waiting, solution, sensors, outputs }) {
   const notes = [];
   if (!healthy) notes.push(["bad", problem]);
-  if (waiting && !problem.includes(waiting)) notes.push(["warn", waiting]);
-  if (solution.mode === "coasting" && !notes.length) {
+  if (waiting) notes.push(["warn", waiting]);
+  if (solution.mode === "coasting" && healthy) {
     notes.push(["warn", `no position accepted for ${duration(solution.age)}: the error is growing`]);
   }
-  for (const s of sensors.filter((s) => s.state !== "ok" && s.state !== "idle")) {
+  for (const s of sensors.filter((s) => s.state !== "ok" && s.state !== "idle" && !waiting.includes(s.name))) {
     notes.push(["warn", `sensor ${s.name} is ${s.state}${because(s.problem)}`]);
   }
   for (const o of outputs.filter((o) => o.losing)) {

@@ -50,8 +50,8 @@ function drawMap(s, samples, width, height) {
 
   return [
     drawScale(view.pxPerM, width, height),
-    drawLine(track, toScreen),
     path("raw", fixes.map((p) => `M${toScreen(p)}h0`).join("")),
+    drawLine(track, toScreen),
     placed(s) && svg("g", { transform: `translate(${toScreen(s)})` }, ellipse && drawEllipse(ellipse, view.pxPerM), drawVehicle(s.yaw)),
     ellipse && ellipse.majorM > 0 && ellipse.majorM * view.pxPerM < HIDDEN_PX && drawCloseUp(ellipse, width, height),
     label("halo end", width - 10, 16, "↑ N"),
@@ -63,7 +63,7 @@ function fit(points, radiusM, width, height) {
   const [east, north] = [["east", width], ["north", height]].map(([axis, px]) => {
     const values = points.map((p) => p[axis]);
     const [low, high] = [Math.min(-radiusM, ...values), Math.max(radiusM, ...values)];
-    return { middle: (low + high) / 2, pxPerM: (px - 2 * MARGIN_PX) / Math.max(high - low, LEAST_SPAN_M) };
+    return { middle: (low + high) / 2, pxPerM: Math.max(px - 2 * MARGIN_PX, 1) / Math.max(high - low, LEAST_SPAN_M) };
   });
   return { east: east.middle, north: north.middle, pxPerM: Math.min(east.pxPerM, north.pxPerM) };
 }
