@@ -59,6 +59,7 @@ func testDemo(t *testing.T, b *tab, navd string) {
 	for _, s := range []screen{phone, desktop} {
 		b.open(url, s)
 		b.awaitText("#headline", "Aided")
+		b.await(`$("#track .aided") && $("#aids .nis")`)
 		for _, live := range []string{
 			textOf("#position div"), textOf("#angles"), textOf("#aids .dim"), textOf("#sensors"),
 			`$("#track .aided").getAttribute("d")`, `$("#track .raw").getAttribute("d")`, `$("#aids .nis").getAttribute("d")`,
