@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"navd/internal/engine"
+	"navd/internal/fieldlog"
 	"navd/internal/output"
 	"navd/internal/ring"
 	"navd/internal/web"
@@ -51,10 +52,12 @@ type Daemon struct {
 	loop    mechanizer
 	filter  estimator
 
-	liveness liveness
-	realTime bool
-	server  *web.Server // nil unless Show was called
-	monitor *monitor
+	liveness  liveness
+	realTime  bool
+	server    *web.Server // nil unless Show was called
+	maxSigmaM float64     // for the server
+
+	fieldLog *fieldlog.Log // nil unless it is one of the sinks
 
 	readers      sync.Mutex // makes all callers of Status one reader
 	progress     ring.Latest[Progress]
@@ -87,6 +90,7 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 		toFilter:    ring.NewQueue[engine.Event](ringEvents),
 		corrections: new(ring.Latest[engine.Correction]),
 		sinks:       d.sinks,
+		fieldLog:    d.fieldLog,
 	}
 	d.liveness.watch(fast, d.inputs.Len)
 	var sources, stages, reporting sync.WaitGroup

@@ -46,7 +46,7 @@ type moment struct {
 
 // Show gives the daemon a server, which Run starts and closes.
 func (d *Daemon) Show(server *web.Server, maxSigmaM float64) {
-	d.server, d.monitor = server, newMonitor(maxSigmaM, d.Status, clock.Now)
+	d.server, d.maxSigmaM = server, maxSigmaM
 }
 
 // serve runs the server, if there is one, until stop. The lines of tapped are its events.
@@ -54,16 +54,17 @@ func (d *Daemon) serve(log *slog.Logger) (tapped *slog.Logger, stop func()) {
 	if d.server == nil {
 		return log, func() {}
 	}
-	tapped = d.monitor.events.Tap(log)
+	m := newMonitor(d.maxSigmaM, d.Status, clock.Now)
+	tapped = m.events.Tap(log)
 	stopped := make(chan struct{})
 	var running sync.WaitGroup
 	running.Go(func() {
-		if err := d.server.Serve(d.monitor); err != nil {
+		if err := d.server.Serve(m); err != nil {
 			tapped.Error("the web server has stopped; navigation goes on", "cause", err)
 		}
 	})
 	running.Go(func() {
-		for tick := time.Tick(sampleInterval); ; d.monitor.sample() {
+		for tick := time.Tick(sampleInterval); ; m.sample() {
 			select {
 			case <-tick:
 			case <-stopped:
