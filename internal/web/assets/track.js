@@ -52,8 +52,8 @@ function drawMap(s, samples, width, height) {
     drawScale(view.pxPerM, width, height),
     path("raw", fixes.map((p) => `M${toScreen(p)}h0`).join("")),
     drawLine(track, toScreen),
-    placed(s) && svg("g", { transform: `translate(${toScreen(s)})` }, ellipse && drawEllipse(ellipse, view.pxPerM), drawVehicle(s.yaw)),
     ellipse && ellipse.majorM > 0 && ellipse.majorM * view.pxPerM < HIDDEN_PX && drawCloseUp(ellipse, width, height),
+    placed(s) && svg("g", { transform: `translate(${toScreen(s)})` }, ellipse && drawEllipse(ellipse, view.pxPerM), drawVehicle(s.yaw)),
     label("halo end", width - 10, 16, "↑ N"),
   ];
 }

@@ -34,7 +34,7 @@ type screen struct {
 var (
 	phone   = screen{"phone", 360, 740, "light"}
 	tablet  = screen{"tablet", 800, 1100, "dark"}
-	desktop = screen{"desktop", 1280, 992, "light"}
+	desktop = screen{"desktop", 1280, 975, "light"}
 )
 
 // tab is a page in a browser, and a record of what it has done.
