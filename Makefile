@@ -13,7 +13,7 @@ BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X navd/internal/version.release=$(V
 
 # The packages that start goroutines.
 CONCURRENT = ./internal/daemon/... ./internal/output/... ./internal/ring/... ./internal/service/... \
-	./internal/fieldlog/... ./internal/web/...
+	./internal/fieldlog/... ./internal/web
 
 .PHONY: build demo readers test race lint cross bench accuracy install package test-package
 
