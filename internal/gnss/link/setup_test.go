@@ -34,7 +34,7 @@ func TestF9IsConfiguredOnEachPort(t *testing.T) {
 				r.Lacks, r.Saved[linktest.KeyHold], s.Pulses = append(r.Lacks, lacks), 50, true
 				b := newBench(t, s, r).run(5)
 				wantRAM(t, r, map[uint32]uint64{linktest.KeyPeriod: 200, linktest.KeyModel: 4, linktest.KeyHold: 0},
-					map[ubx.ID]uint64{0x0107: 1, 0x0114: 1, 0x0120: 1, 0x0126: 5, 0x0161: 1, 0x0A38: 5, 0x0D01: 1, 0x0215: 1, 0x0213: 1, 0x1003: 0})
+					map[ubx.ID]uint64{0x0107: 1, 0x0114: 1, 0x0120: 1, 0x0126: 5, 0x0161: 1, 0x0135: 5, 0x0A38: 5, 0x0D01: 1, 0x0215: 1, 0x0213: 1, 0x1003: 0})
 				sets := r.Sets
 				b.delivers(5)
 				b.run(30).told(1, "receiver configured", "ZED-F9P", port.String(), "5 Hz")
@@ -95,6 +95,9 @@ func TestIgnoredBaudChangeCostsOnlyWhatTheLineCannotCarry(t *testing.T) {
 		b.told(1, "without RXM-RAWX", want.text)
 		b.warned(2)
 		wantRAM(t, r, nil, map[ubx.ID]uint64{0x0215: 0, 0x0114: 1})
+		if asked := r.RAM[r.MessageKey(ubx.IDNavSat)] > 0; asked != (baud > 9600) {
+			t.Errorf("at %d baud, NAV-SAT asked for: %v", baud, asked)
+		}
 	}
 }
 
