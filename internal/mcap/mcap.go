@@ -14,8 +14,8 @@ package mcap
 // Magic begins every MCAP file, and ends one that was closed.
 const Magic = "\x89MCAP0\r\n"
 
-// MaxRecordBytes bounds a record, and a chunk once unpacked. It is four times
-// the largest chunk that common writers make, and keeps a damaged length from
+// MaxRecordBytes bounds a record, and a chunk once unpacked. It is far above
+// a second of any rig's data, and keeps a damaged length from
 // exhausting a small computer's memory.
 const MaxRecordBytes = 16 << 20
 

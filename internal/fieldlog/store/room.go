@@ -38,11 +38,11 @@ func (s *Store) makeRoom(size int64) error {
 	}
 	reserve := min(reserveBytes, space.TotalBytes/reserveFraction)
 	// Some network and FUSE file systems give no size at all.
-	tight := space.TotalBytes > 0 && space.FreeBytes-size < reserve
-	if !tight {
+	tight := func() bool { return space.TotalBytes > 0 && space.FreeBytes-size < reserve }
+	if !tight() {
 		s.creditBytes = 0
 	}
-	cramped := func() bool { return tight && s.creditBytes < size }
+	cramped := func() bool { return tight() && s.creditBytes < size }
 	overBudget := func() bool { return s.closedBytes > 0 && s.UsedBytes()+size > s.budgetBytes }
 	if !cramped() && !overBudget() {
 		return nil
@@ -63,6 +63,7 @@ func (s *Store) makeRoom(size int64) error {
 		}
 		s.closedBytes -= part.Bytes
 		s.creditBytes += part.Bytes
+		space.FreeBytes += part.Bytes
 	}
 	switch {
 	case stuck != nil && (cramped() || overBudget()):
