@@ -10,7 +10,7 @@ import (
 )
 
 // MaxBytes is the most that one row takes.
-const MaxBytes = 480
+const MaxBytes = 456
 
 const (
 	knotsPerMPerS  = 3600.0 / 1852
@@ -31,13 +31,16 @@ func (enc *Encoder) Append(dst []byte, s *engine.Solution, _ clock.Mono, timeKno
 		e.time = utcOf(s.Time)
 	}
 	l := line{buf: dst}
-	l.gga(&e)
-	l.rmc(&e)
-	l.gst(&e)
-	l.vtg(&e)
-	l.hdt(&e)
+	// The order is for gpsd 3.22. It reports no fixes if ZDA and PASHR follow them, reports
+	// the loss of one late or never unless GGA follows RMC, and can write broken JSON for what
+	// follows GST.
 	l.zda(&e)
 	l.pashr(&e)
+	l.rmc(&e)
+	l.vtg(&e)
+	l.gga(&e)
+	l.hdt(&e)
+	l.gst(&e)
 	return l.buf
 }
 

@@ -9,17 +9,11 @@ import (
 )
 
 // Values returns the values of s that may be sent. Without a position, or with a horizontal
-// sigma above maxSigmaM, there is no fix, and height and velocity go with it. A height whose
-// own sigma is above the limit leaves a 2D fix. Attitude does not depend on the fix.
+// sigma that is above maxSigmaM or NaN, there is no fix, and height and velocity go with it.
+// Attitude does not depend on the fix.
 func Values(s *engine.Solution, maxSigmaM float64) engine.Known {
-	const fix = engine.KnownHorizontal | engine.KnownHeight | engine.KnownVelocity | engine.KnownVelocityDown
-	// The tests are so written that a NaN fails them.
-	sigma := s.PositionSigma
-	switch {
-	case !s.Known.Has(engine.KnownHorizontal) || !(math.Hypot(sigma.N, sigma.E) <= maxSigmaM):
-		return s.Known &^ fix
-	case !(sigma.D <= maxSigmaM):
-		return s.Known &^ engine.KnownHeight
+	if s.Known.Has(engine.KnownHorizontal) && math.Hypot(s.PositionSigma.N, s.PositionSigma.E) <= maxSigmaM {
+		return s.Known
 	}
-	return s.Known
+	return s.Known &^ (engine.KnownHorizontal | engine.KnownHeight | engine.KnownVelocity | engine.KnownVelocityDown)
 }

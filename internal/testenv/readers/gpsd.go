@@ -1,6 +1,7 @@
 package readers
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"net"
@@ -26,7 +27,7 @@ type Report struct {
 // Gpsd is a client of a gpsd that serves one test.
 type Gpsd struct {
 	conn    net.Conn
-	reports *json.Decoder
+	reports *bufio.Reader
 }
 
 // StartGpsd runs gpsd on a device, at a free port on loopback, and returns once the device is open.
@@ -39,8 +40,9 @@ func StartGpsd(tb testing.TB, device string) *Gpsd {
 
 	// With -n gpsd opens the device before it gives up root, and -b keeps it from probing.
 	cmd := exec.CommandContext(tb.Context(), testenv.Program(tb, "gpsd"), "-N", "-n", "-b", "-S", strconv.Itoa(address.Port), device)
-	// A key of its own keeps it from the shared memory of the machine's gpsd.
-	cmd.Env = append(os.Environ(), fmt.Sprintf("GPSD_SHM_KEY=%#x", 0x6e610000+address.Port))
+	// The test's fixes must reach neither the machine's D-Bus nor the shared memory of its own
+	// gpsd. The key is always the same, since gpsd leaves the segment behind.
+	cmd.Env = append(os.Environ(), "GPSD_SHM_KEY=0x6e617664", "DBUS_SYSTEM_BUS_ADDRESS=unix:path="+tb.TempDir()+"/none")
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = patience
 	check(tb, cmd.Start())
@@ -55,7 +57,7 @@ func StartGpsd(tb testing.TB, device string) *Gpsd {
 	tb.Cleanup(func() { _ = conn.Close() })
 	_, err = fmt.Fprintln(conn, `?WATCH={"enable":true,"json":true}`)
 	check(tb, err)
-	g := &Gpsd{conn, json.NewDecoder(conn)}
+	g := &Gpsd{conn, bufio.NewReader(conn)}
 	for class := ""; class != "WATCH"; {
 		class = g.Next(tb).Class
 	}
@@ -67,7 +69,11 @@ func (g *Gpsd) Next(tb testing.TB) Report {
 	tb.Helper()
 	check(tb, g.conn.SetReadDeadline(time.Now().Add(patience)))
 	var fields map[string]json.RawMessage
-	check(tb, g.reports.Decode(&fields))
+	line, err := g.reports.ReadBytes('\n')
+	check(tb, err)
+	if err := json.Unmarshal(line, &fields); err != nil {
+		tb.Fatalf("%v in %s", err, line)
+	}
 	r := Report{Numbers: map[string]float64{}}
 	check(tb, json.Unmarshal(fields["class"], &r.Class))
 	if stamp, ok := fields["time"]; ok {
