@@ -94,7 +94,7 @@ type liveDaemon struct {
 
 func startLive(t *testing.T, binary string, args ...string) *liveDaemon {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), binary, append([]string{"run", "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
+	cmd := exec.CommandContext(t.Context(), binary, append([]string{"run", "--set=log.dir=" + t.TempDir(), "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
 	pipe, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -178,7 +178,7 @@ func TestLiveStartNamesWhatIsWrong(t *testing.T) {
 		{`output.streams=[{url="udp://` + taken + `", format="morse"}]`, "morse", exitConfig},
 		{`output.streams=[{url="pigeon://` + taken + `"}]`, "pigeon", exitConfig},
 	} {
-		out, err := exec.CommandContext(t.Context(), binary, "run", "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://"+taken, "--set", c.set).CombinedOutput()
+		out, err := exec.CommandContext(t.Context(), binary, "run", "--set=log.enabled=false", "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://"+taken, "--set", c.set).CombinedOutput()
 		exit, failed := errors.AsType[*exec.ExitError](err)
 		if !failed || exit.ExitCode() != c.status || !strings.Contains(string(out), c.want) {
 			t.Errorf("%s: %v: %s", c.set, err, out)

@@ -1,79 +1,118 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
+	"navd/internal/config"
 	"navd/internal/progress"
 	"navd/internal/record"
 	"navd/internal/replay"
 )
 
-func newReplayCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "replay",
-		Short: "Run the engine on recorded files",
-		Long: `Replay runs the daemon's engine on recorded files, as fast as it can, and writes the
-solution as CSV: a row for each IMU sample, or with GNSS alone for each epoch.
-A row depends on nothing that arrived after it.`,
-		Example: `  navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
-  navd replay --imu imu.csv --gnss fixes.csv --outage 80:15:45 > coasting.csv`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) > 0 {
-				return fmt.Errorf("%s: say what the file holds, with --imu or --gnss", args[0])
-			}
-			return nil
-		},
-	}
-	var opts replay.Options
-	flags := cmd.Flags()
-	flags.StringVar(&opts.IMU, "imu", "", "read IMU samples from this CSV `FILE`")
-	flags.StringVar(&opts.GNSS, "gnss", "", "read fixes from this `FILE`: CSV, or a receiver's capture")
-	outages := flags.StringArray("outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
-	out := flags.String("out", "", "write the solution to this `FILE`, not to standard output")
-	loadSettings := addSettingsFlags(cmd)
+type replayOptions struct {
+	imu, gnss, out string
+	outages        []string
+	loadSettings   func() (config.Settings, error)
+	findLog        func(paths []string) ([]string, error)
+}
 
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		settings, err := loadSettings()
-		if err != nil {
-			return err
-		}
-		opts.Engine, opts.Progress = settings.Engine(), cmd.ErrOrStderr()
-		for _, text := range *outages {
-			outage, err := replay.ParseOutage(text)
-			if err != nil {
-				return fmt.Errorf("--outage %w", err)
-			}
-			opts.Outages = append(opts.Outages, outage)
-		}
-		summary, err := replayTo(cmd, opts, *out)
-		for _, warning := range summary.Warnings {
-			cmd.PrintErrln("navd: warning:", warning)
-		}
-		if err == nil {
-			cmd.PrintErr(summary.String())
-		}
-		return err
+// replayJob writes a solution to out, and its progress to terminal unless that is nil.
+type replayJob func(out, terminal io.Writer) (replay.Summary, error)
+
+func newReplayCommand() *cobra.Command {
+	var o replayOptions
+	cmd := &cobra.Command{
+		Use:   "replay [LOG...]",
+		Short: "Run the engine on a field log or on recorded files",
+		Long: `Replay runs the daemon's engine as fast as it can, and writes the solution as CSV.
+A row depends on nothing that arrived after it.
+
+LOG is a field log: a file, the parts of a run, or a folder. It gives the rows that the
+daemon made, and says how they compare with the logged ones. --set changes the log's
+settings, and --config takes their place.
+
+Recorded files give a row for each IMU sample, or with GNSS alone for each epoch.`,
+		Example: `  navd replay /var/lib/navd/logs --run 12 --out solution.csv
+  navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
+  navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
+  navd replay --imu imu.csv --gnss fixes.csv --outage 80:15:45 > coasting.csv`,
+		RunE: o.run,
 	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.imu, "imu", "", "read IMU samples from this CSV `FILE`")
+	flags.StringVar(&o.gnss, "gnss", "", "read fixes from this `FILE`: CSV, or a receiver's capture")
+	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
+	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
+	o.loadSettings, o.findLog = addSettingsFlags(cmd), addRunFlag(cmd)
 	return cmd
 }
 
-func replayTo(cmd *cobra.Command, opts replay.Options, path string) (replay.Summary, error) {
-	if path == "" || path == "-" {
-		if progress.IsTerminal(cmd.OutOrStdout()) {
-			opts.Progress = nil // the bar would garble the rows
+func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
+	var outages []replay.Outage
+	for _, text := range o.outages {
+		outage, err := replay.ParseOutage(text)
+		if err != nil {
+			return fmt.Errorf("--outage %w", err)
 		}
-		return replay.Run(cmd.Context(), opts, cmd.OutOrStdout())
+		outages = append(outages, outage)
 	}
-	file, err := record.Create(path, opts.IMU, opts.GNSS, cmd.Flag("config").Value.String())
+	switch hasFiles := o.imu != "" || o.gnss != ""; {
+	case len(logs) > 0 && hasFiles:
+		return fmt.Errorf("%s: give a field log, or --imu and --gnss, but not both", logs[0])
+	case len(logs) > 0:
+		return o.replayLog(cmd, logs, outages)
+	case !hasFiles:
+		return errors.New("nothing to replay: name a field log, or give --imu FILE, --gnss FILE or both")
+	case cmd.Flags().Changed("run"):
+		return errors.New("--run chooses among the field logs in a folder, so it does not go with --imu or --gnss")
+	}
+	settings, err := o.loadSettings()
 	if err != nil {
-		return replay.Summary{}, err
+		return err
 	}
-	defer file.Discard()
-	summary, err := replay.Run(cmd.Context(), opts, file)
+	return o.write(cmd, []string{o.imu, o.gnss}, func(out, terminal io.Writer) (replay.Summary, error) {
+		return replay.Run(cmd.Context(), replay.Options{IMU: o.imu, GNSS: o.gnss, Outages: outages, Engine: settings.Engine(), Progress: terminal}, out)
+	})
+}
+
+func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage) (err error) {
+	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages}
+	if opts.Sets, err = cmd.Flags().GetStringArray("set"); err != nil {
+		return err
+	}
+	if opts.Files, err = o.findLog(logs); err != nil {
+		return err
+	}
+	return o.write(cmd, opts.Files, func(out, terminal io.Writer) (replay.Summary, error) {
+		opts.Progress = terminal
+		return replay.RunLog(cmd.Context(), opts, out)
+	})
+}
+
+// write runs a job into --out, which must be none of the inputs, and tells how it went.
+func (o *replayOptions) write(cmd *cobra.Command, inputs []string, job replayJob) error {
+	out, terminal, commit := cmd.OutOrStdout(), cmd.ErrOrStderr(), func() error { return nil }
+	if o.out != "" && o.out != "-" {
+		file, err := record.Create(o.out, append(inputs, cmd.Flag("config").Value.String())...)
+		if err != nil {
+			return err
+		}
+		defer file.Discard()
+		out, commit = file, file.Commit
+	} else if progress.IsTerminal(out) {
+		terminal = nil // the bar would garble the rows
+	}
+	summary, err := job(out, terminal)
+	printWarnings(cmd, summary.Warnings)
 	if err == nil {
-		err = file.Commit()
+		err = commit()
 	}
-	return summary, err
+	if err == nil {
+		cmd.PrintErr(summary.String())
+	}
+	return err
 }

@@ -3,6 +3,7 @@ package daemon
 import (
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/fieldlog"
 	"navd/internal/output"
 	"navd/internal/ring"
 )
@@ -26,7 +27,8 @@ type fastLoop struct {
 	toFilter    *ring.Queue[engine.Event]
 	corrections *ring.Latest[engine.Correction]
 	sinks       []Sink
-	wantsGPS    bool // a receiver is configured, so the monotonic clock is no time to publish
+	fieldLog    *fieldlog.Log // nil unless it is one of the sinks
+	wantsGPS    bool          // a receiver is configured, so the monotonic clock is no time to publish
 
 	filterBehind bool
 	overruns     uint32
@@ -52,18 +54,23 @@ func (f *fastLoop) run(inputs *ring.Queue[Input], published *ring.Latest[Progres
 
 func (f *fastLoop) step(in *Input, onMono bool) {
 	f.forward(&in.Event)
-	solution := f.loop.Step(&in.Event, f.corrections.Take())
-	if solution == nil {
-		return
+	taken := f.corrections.Take()
+	logged := fieldlog.Input{
+		Event: in.Event, Arrival: in.Arrival, Made: in.Made,
+		Unfused: f.filterBehind, OnHostClock: onMono, TimeUnknown: onMono && f.wantsGPS,
 	}
-	row := &f.progress.Row
-	*row = output.Row{Solution: *solution, Mono: in.Made, TimeUnknown: onMono && f.wantsGPS}
-	if onMono {
-		row.Mono = clock.Mono(solution.Time)
+	if taken != nil {
+		logged.Correction = taken.Events()
 	}
-	f.progress.Rows++
-	for _, sink := range f.sinks {
-		sink.Offer(row)
+	if solution := f.loop.Step(&in.Event, taken); solution != nil {
+		f.progress.Row = logged.Row(solution)
+		f.progress.Rows++
+		for _, sink := range f.sinks {
+			sink.Offer(&f.progress.Row)
+		}
+	}
+	if f.fieldLog != nil {
+		f.fieldLog.Record(&logged)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/clock/pps"
 	"navd/internal/config"
+	"navd/internal/fieldlog/store"
 	"navd/internal/imu/devices"
 	"navd/internal/output"
 	"navd/internal/web"
@@ -58,6 +59,9 @@ func assemble(s config.Settings) (*Daemon, error) {
 	d := New(s.Engine(), sources, sinks)
 	if s.GNSS.PPS.Device != "" {
 		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)
+	}
+	if s.Log.Enabled {
+		d.addLog(store.OS{}, s)
 	}
 	return d, nil
 }

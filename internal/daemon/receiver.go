@@ -59,6 +59,9 @@ func NewReceiverFeed(feed *Feed) *ReceiverFeed { return &ReceiverFeed{feed: feed
 
 // Push takes the next bytes, and the time at which they were read.
 func (r *ReceiverFeed) Push(data []byte, read clock.Mono) {
+	if r.feed.fieldLog != nil {
+		r.feed.fieldLog.Receive(data, read)
+	}
 	r.decoder.Push(data, read, r.put)
 	r.feed.showSky(&r.decoder)
 	if r.link != nil {

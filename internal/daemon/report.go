@@ -6,6 +6,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/fieldlog"
 )
 
 const (
@@ -192,7 +193,9 @@ func (r *reporter) finish(s Status, now clock.Mono) {
 		bad[source.Unit] += source.Bad
 	}
 	for _, sink := range s.Sinks {
-		sent, lost = sent+sink.Sent, lost+sink.Lost
+		if sink.Name != fieldlog.Name { // which counts inputs, not rows
+			sent, lost = sent+sink.Sent, lost+sink.Lost
+		}
 	}
 	r.log.Info("stopped", "inputs", inputs, "bad_rows", bad[unitRows], "bad_frames", bad[unitFrames],
 		"bad_times", s.Refused.Total(), "late", lateCount(&s.Filter), "ring_full", s.Overflow+s.Unfused,

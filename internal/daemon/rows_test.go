@@ -40,7 +40,7 @@ func dialSource(tb testing.TB, source Source) net.Conn {
 }
 
 func open(sets ...string) (*Daemon, error) {
-	s, err := config.Load("", append([]string{"input.listen=udp://127.0.0.1:0", "output.streams=[]", `web.listen=""`}, sets...))
+	s, err := config.Load("", append([]string{"input.listen=udp://127.0.0.1:0", "output.streams=[]", "log.enabled=false", `web.listen=""`}, sets...))
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/fieldlog"
 	"navd/internal/gnss"
 	"navd/internal/gnss/nmea"
 	"navd/internal/gnss/receiver"
@@ -96,7 +97,8 @@ type SourceStatus struct {
 
 // Feed is a source's way into the daemon. No method waits for another stage.
 type Feed struct {
-	inputs *ring.Queue[Input]
+	inputs   *ring.Queue[Input]
+	fieldLog *fieldlog.Log // for a receiver's bytes; nil if there is none
 
 	mu     sync.Mutex // held by others only to copy status
 	status SourceStatus

@@ -58,10 +58,29 @@ type Input struct {
 	Arrival, Made clock.Mono
 	Number        uint64 // from 1 in each run, so that a gap shows
 	Unfused       bool   // the filter missed it, since its ring was full
+	OnHostClock   bool   // its time is the host's clock, for want of another
+	TimeUnknown   bool   // and a receiver is awaited, so its row shows no time
 
 	// Correction is Events of the correction that the fast loop took up with this event,
 	// or zero. It counts no unfused event.
 	Correction uint64
+}
+
+// Time returns the time of the event.
+func (in *Input) Time() clock.Time {
+	if in.Event.Kind == engine.KindFix {
+		return in.Event.Fix.Time
+	}
+	return in.Event.IMU.Time
+}
+
+// Row returns the row that the daemon publishes for the input's solution.
+func (in *Input) Row(s *engine.Solution) output.Row {
+	row := output.Row{Solution: *s, Mono: in.Made, TimeUnknown: in.TimeUnknown}
+	if in.OnHostClock {
+		row.Mono = clock.Mono(s.Time)
+	}
+	return row
 }
 
 // ReceiverBytes is a piece of what the receiver sent.
@@ -112,6 +131,8 @@ func (c *codec) input(in *Input, kind engine.Kind) {
 	integer(c, 4, "timeline", &in.Event.Timeline)
 	integer(c, 5, "correction", &in.Correction)
 	c.flag(6, "unfused", &in.Unfused)
+	c.flag(7, "on_host_clock", &in.OnHostClock)
+	c.flag(8, "t_unknown", &in.TimeUnknown)
 }
 
 func (c *codec) imu(s *imu.Sample) {

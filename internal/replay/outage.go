@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/fieldlog"
 )
 
 // Outage is a span without GNSS, counted from the first IMU sample.
@@ -45,4 +47,27 @@ func (o Outage) covers(sinceOrigin time.Duration) bool {
 		into %= o.Every
 	}
 	return into >= 0 && into < o.Length
+}
+
+// outageOrigin counts a log's time from its first IMU sample, or until there is one from
+// its first fix. A log may change its time scale, and the host's clock bridges that.
+type outageOrigin struct {
+	started, sampled bool
+	origin           clock.Time
+	timeline         uint32
+	last             clock.Time
+	lastArrival      clock.Mono
+}
+
+// since takes in each input in turn.
+func (o *outageOrigin) since(in *fieldlog.Input) time.Duration {
+	t, sample := in.Time(), in.Event.Kind == engine.KindIMU
+	switch {
+	case !o.started || sample && !o.sampled:
+		o.started, o.sampled, o.origin = true, sample, t
+	case in.Event.Timeline != o.timeline:
+		o.origin = t.Add(-o.last.Sub(o.origin) - in.Arrival.Sub(o.lastArrival))
+	}
+	o.timeline, o.last, o.lastArrival = in.Event.Timeline, t, in.Arrival
+	return t.Sub(o.origin)
 }

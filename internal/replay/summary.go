@@ -20,6 +20,7 @@ type Summary struct {
 
 	Status   engine.Status
 	Warnings []string
+	Fidelity *Fidelity // nil but for a field log
 }
 
 func (s *Summary) add(row *engine.Solution) {
@@ -34,6 +35,12 @@ func (s *Summary) add(row *engine.Solution) {
 		s.Waiting = row.Waiting
 	}
 	s.Last = row.Time
+}
+
+// rescale moves the times so far onto a new scale, on which the next row is at t.
+func (s *Summary) rescale(t clock.Time) {
+	leap := t.Sub(s.Last)
+	s.First, s.HeadingAt = s.First.Add(leap), s.HeadingAt.Add(leap)
 }
 
 // String returns a few lines for a person, without the warnings.
@@ -61,6 +68,9 @@ func (s *Summary) String() string {
 	}
 	if s.Status.Holes > 0 {
 		fmt.Fprintf(&b, "holes in the IMU data: %d\n", s.Status.Holes)
+	}
+	if s.Fidelity != nil {
+		b.WriteString(s.Fidelity.String())
 	}
 	return b.String()
 }

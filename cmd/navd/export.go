@@ -1,0 +1,63 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"navd/internal/fieldlog"
+	"navd/internal/replay"
+)
+
+func newExportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "export LOG... DIR",
+		Short: "Write a field log as plain files",
+		Long: `Export writes a field log into DIR as imu.csv, fixes.csv, the logged solution.csv,
+navd.toml, and the receiver's bytes as gnss.ubx. LOG is a file, the parts of a run,
+or a folder.`,
+		Example: `  navd export /var/lib/navd/logs --run 12 trip
+  navd replay --config trip/navd.toml --imu trip/imu.csv --gnss trip/fixes.csv`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) < 2 {
+				return errors.New("name the log, and then the folder to write: navd export LOG DIR")
+			}
+			return nil
+		},
+	}
+	var opts replay.ExportOptions
+	cmd.Flags().BoolVar(&opts.Force, "force", false, "replace files that are in DIR")
+	findLog := addRunFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		opts.Dir, opts.Progress = args[len(args)-1], cmd.ErrOrStderr()
+		if opts.Files, err = findLog(args[:len(args)-1]); err != nil {
+			return err
+		}
+		names, warnings, err := replay.Export(cmd.Context(), opts)
+		printWarnings(cmd, warnings)
+		if err == nil {
+			cmd.PrintErrf("wrote %s in %s\n", strings.Join(names, ", "), opts.Dir)
+		}
+		return err
+	}
+	return cmd
+}
+
+// addRunFlag gives cmd --run, and returns the function that finds the files of a log.
+func addRunFlag(cmd *cobra.Command) func(paths []string) ([]string, error) {
+	run := cmd.Flags().Int("run", 0, "in a folder of several runs, take the one with this `NUMBER`")
+	return func(paths []string) ([]string, error) {
+		files, err := fieldlog.Find(paths, *run)
+		if several, ok := errors.AsType[*fieldlog.SeveralRunsError](err); ok {
+			cmd.PrintErr(several.List())
+		}
+		return files, err
+	}
+}
+
+func printWarnings(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		cmd.PrintErrln("navd: warning:", warning)
+	}
+}

@@ -1,0 +1,270 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/engine"
+	"navd/internal/fieldlog"
+	"navd/internal/record"
+)
+
+// The files of an export.
+const (
+	imuFileName      = "imu.csv"
+	fixFileName      = "fixes.csv"
+	solutionFileName = "solution.csv"
+	settingsFileName = "navd.toml"
+	receiverFileName = "gnss.ubx"
+)
+
+// maxScales bounds the files of an export, which are all open at once.
+const maxScales = 100
+
+var fixColumns = []string{"vn", "ve", "vd", "sn", "se", "sd", "svn", "sve", "svd", "fix", "arrival"}
+
+// ExportOptions says which field log to write as files, and where.
+type ExportOptions struct {
+	Files    []string // the parts of one run
+	Dir      string
+	Force    bool      // replace files that exist
+	Progress io.Writer // gets a bar if it is a terminal; may be nil
+}
+
+// scale is the inputs of one timeline. Each gets files of its own, since t must increase in a file.
+type scale struct {
+	timeline      uint32
+	inputs        uint64
+	imuColumns    []string
+	imu, fixes    *record.CSVWriter
+	lastFix       clock.Time
+	hasFix        bool
+	sample        clock.Time // the newest
+	sampleArrival clock.Mono
+	hasSample     bool
+}
+
+// export is the state of one export.
+type export struct {
+	ExportOptions
+	scales []*scale
+
+	inputs, bytes               uint64 // up to where the survey has read
+	missingInputs, missingBytes uint64
+	startsLate                  bool
+	stray                       int // fixes that do not follow the one before
+
+	names              []string
+	files              []*record.File
+	solution, receiver *record.File
+	line               []byte
+}
+
+// Export writes a field log as the files that replay takes, and returns their names. It
+// reads the log twice: first to learn which files and columns there are. The warnings
+// hold after an error too.
+func Export(ctx context.Context, opts ExportOptions) (names, warnings []string, err error) {
+	e := &export{ExportOptions: opts}
+	defer func() {
+		for _, file := range e.files {
+			file.Discard()
+		}
+	}()
+	if err := e.refuseExisting(imuFileName, fixFileName, solutionFileName, settingsFileName, receiverFileName); err != nil {
+		return nil, nil, err
+	}
+	log, err := e.read(ctx, "survey", e.survey)
+	if err != nil {
+		return nil, nil, err
+	}
+	warnings = append(log.Warnings(), e.warnings(log.Settings)...)
+	if err := e.createFiles(log.Settings); err != nil {
+		return nil, warnings, err
+	}
+	if _, err := e.read(ctx, "export", e.write); err != nil {
+		return nil, warnings, err
+	}
+	if e.stray > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d fixes were left out, being no later than the fix before them", e.stray))
+	}
+	for _, file := range e.files {
+		if err := file.Commit(); err != nil {
+			return nil, warnings, err
+		}
+	}
+	return e.names, warnings, nil
+}
+
+func (e *export) read(ctx context.Context, job string, take func(*fieldlog.Message) error) (*fieldlog.Reader, error) {
+	log, err := fieldlog.NewReader(e.Files)
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	return log, eachMessage(ctx, log, job, e.Progress, take)
+}
+
+func (e *export) scaleOf(in *fieldlog.Input) *scale {
+	if i := slices.IndexFunc(e.scales, func(s *scale) bool { return s.timeline == in.Event.Timeline }); i >= 0 {
+		return e.scales[i]
+	}
+	return nil
+}
+
+func (e *export) survey(m *fieldlog.Message) error {
+	if r := &m.Receiver; m.Topic == fieldlog.TopicReceiver {
+		if e.bytes > 0 {
+			e.missingBytes += r.Offset - min(e.bytes, r.Offset)
+		}
+		e.bytes = r.Offset + uint64(len(r.Data))
+	}
+	if !m.Topic.IsInput() {
+		return nil
+	}
+	in := &m.Input
+	if e.inputs == 0 {
+		e.startsLate = in.Number != 1
+	} else {
+		e.missingInputs += in.Number - min(e.inputs+1, in.Number)
+	}
+	e.inputs = in.Number
+	s := e.scaleOf(in)
+	if s == nil {
+		if len(e.scales) == maxScales {
+			return fmt.Errorf("%s: the time scale changes more than %d times: export fewer parts at a time, or replay the log itself", e.Files[0], maxScales)
+		}
+		s = &scale{timeline: in.Event.Timeline}
+		e.scales = append(e.scales, s)
+	}
+	s.inputs++
+	if in.Event.IMU.HasMag && !slices.Contains(s.imuColumns, "mx") {
+		s.imuColumns = append(s.imuColumns, "mx", "my", "mz")
+	}
+	if in.Event.IMU.HasTemp && !slices.Contains(s.imuColumns, "temp") {
+		s.imuColumns = append(s.imuColumns, "temp")
+	}
+	return nil
+}
+
+func (e *export) warnings(settings []byte) (warnings []string) {
+	if e.missingInputs+e.missingBytes > 0 {
+		warnings = append(warnings, fmt.Sprintf("the log has gaps: %d inputs and %d of the receiver's bytes are missing", e.missingInputs, e.missingBytes))
+	}
+	if len(e.scales) > 1 {
+		warnings = append(warnings, fmt.Sprintf("the run has %d time scales: %s and %s hold the longest, and the others have files numbered in their order", len(e.scales), imuFileName, fixFileName))
+	}
+	if s, err := config.Parse(settingsFileName, settings, nil); err == nil && s.Initial != nil && (e.startsLate || len(e.scales) > 1) {
+		warnings = append(warnings, "[initial] in "+settingsFileName+" holds only at the start of the run: remove it to replay files that begin later")
+	}
+	return warnings
+}
+
+func (e *export) refuseExisting(names ...string) error {
+	for _, name := range names {
+		path := filepath.Join(e.Dir, name)
+		if _, err := os.Lstat(path); err == nil && !e.Force {
+			return fmt.Errorf("%s: this file exists: name another folder, or give --force to replace it", path)
+		}
+	}
+	return nil
+}
+
+func (e *export) create(name string) (*record.File, error) {
+	if err := e.refuseExisting(name); err != nil {
+		return nil, err
+	}
+	file, err := record.Create(filepath.Join(e.Dir, name), e.Files...)
+	if err == nil {
+		e.files, e.names = append(e.files, file), append(e.names, name)
+	}
+	return file, err
+}
+
+func (e *export) createWith(name string, start []byte) (*record.File, error) {
+	file, err := e.create(name)
+	if err == nil {
+		_, err = file.Write(start)
+	}
+	return file, err
+}
+
+func (e *export) createCSV(name string, kind *record.Kind, columns []string) (*record.CSVWriter, error) {
+	file, err := e.create(name)
+	if err != nil {
+		return nil, err
+	}
+	return record.NewCSVWriter(file, kind, columns...)
+}
+
+func (e *export) createFiles(settings []byte) (err error) {
+	if err := os.MkdirAll(e.Dir, 0o777); err != nil {
+		return fmt.Errorf("%s: cannot make the folder: %w", e.Dir, withoutPath(err))
+	}
+	if len(e.scales) == 0 {
+		e.scales = []*scale{{}}
+	}
+	longest := slices.MaxFunc(e.scales, func(a, b *scale) int { return cmp.Compare(a.inputs, b.inputs) })
+	for i, s := range e.scales {
+		imuName, fixName := imuFileName, fixFileName
+		if s != longest {
+			imuName, fixName = fmt.Sprintf("imu-%d.csv", i+1), fmt.Sprintf("fixes-%d.csv", i+1)
+		}
+		if s.imu, err = e.createCSV(imuName, record.IMU, s.imuColumns); err != nil {
+			return err
+		}
+		if s.fixes, err = e.createCSV(fixName, record.Fix, fixColumns); err != nil {
+			return err
+		}
+	}
+	if e.solution, err = e.createWith(solutionFileName, appendRowHeader(nil)); err != nil {
+		return err
+	}
+	if _, err = e.createWith(settingsFileName, settings); err != nil {
+		return err
+	}
+	e.receiver, err = e.create(receiverFileName)
+	return err
+}
+
+func (e *export) write(m *fieldlog.Message) (err error) {
+	switch {
+	case m.Topic == fieldlog.TopicReceiver:
+		_, err = e.receiver.Write(m.Receiver.Data)
+	case m.Topic == fieldlog.TopicSolution:
+		e.line = appendRow(e.line[:0], &m.Row)
+		_, err = e.solution.Write(e.line)
+	case m.Topic.IsInput():
+		if s := e.scaleOf(&m.Input); s != nil { // a log that is being written has grown since the survey
+			err = e.writeInput(s, &m.Input)
+		}
+	}
+	return err
+}
+
+// writeInput dates a fix's arrival by the IMU's newest sample, so that a replay of the
+// files meets the two in the order that the daemon did.
+func (e *export) writeInput(s *scale, in *fieldlog.Input) error {
+	t := in.Time()
+	if in.Event.Kind == engine.KindIMU {
+		s.sample, s.sampleArrival, s.hasSample = t, in.Arrival, true
+		return s.imu.Write(&in.Event, t)
+	}
+	if s.hasFix && t.Sub(s.lastFix) < record.TimeResolution {
+		e.stray++
+		return nil
+	}
+	s.lastFix, s.hasFix = t, true
+	delay := in.Arrival.Sub(in.Made)
+	if s.hasSample {
+		delay = s.sample.Sub(t) + max(in.Arrival.Sub(s.sampleArrival), record.TimeResolution)
+	}
+	return s.fixes.Write(&in.Event, t.Add(min(max(delay, 0), time.Hour))) // a file may state no more
+}
