@@ -113,6 +113,7 @@ func Default() Settings {
 func (s Settings) Engine() engine.Config {
 	c := engine.Config{
 		Vehicle:     s.Vehicle,
+		NoIMU:       s.IMU.Driver == DriverNone,
 		Grade:       s.IMU.Grade,
 		Axes:        s.IMU.Axes,
 		AntennaBody: s.GNSS.LeverBody,

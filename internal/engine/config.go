@@ -36,6 +36,7 @@ const (
 // Config is all that the engine is told about the rig.
 type Config struct {
 	Vehicle     Vehicle
+	NoIMU       bool // the rig has none, so none is waited for
 	Grade       imu.Grade
 	Axes        imu.Axes
 	AntennaBody geo.Vec3      // IMU to antenna, m

@@ -21,6 +21,7 @@ const (
 // Loop is the fast half of the engine: it integrates each sample, and gives a solution.
 type Loop struct {
 	outputBody geo.Vec3
+	noIMU      bool
 	timeline   uint32
 	feed       feed
 	history    *ring.Window[mech.Interval]
@@ -46,6 +47,7 @@ type Loop struct {
 func NewLoop(cfg Config) *Loop {
 	return &Loop{
 		outputBody: cfg.OutputBody,
+		noIMU:      cfg.NoIMU,
 		feed:       feed{axes: cfg.Axes},
 		history:    ring.NewWindow[mech.Interval](historySamples(cfg.MaxDelay + filterSlack)),
 	}
@@ -58,7 +60,7 @@ func NewLoop(cfg Config) *Loop {
 func (l *Loop) Step(ev *Event, c *Correction) *Solution {
 	if ev.Timeline != l.timeline {
 		*l = Loop{
-			outputBody: l.outputBody, timeline: ev.Timeline, feed: feed{axes: l.feed.axes},
+			outputBody: l.outputBody, noIMU: l.noIMU, timeline: ev.Timeline, feed: feed{axes: l.feed.axes},
 			history: l.history, basis: Correction{resets: l.basis.resets}, odometer: l.odometer, steps: l.steps,
 		}
 	}

@@ -88,7 +88,9 @@ func (l *Loop) receiverRow(fix *gnss.Fix) *Solution {
 		row.Waiting = WaitingFix
 		return row
 	}
-	row.Mode, row.Fix, row.Waiting = ModeGNSS, fix.Quality, WaitingIMU
+	if row.Mode, row.Fix = ModeGNSS, fix.Quality; !l.noIMU {
+		row.Waiting = WaitingIMU
+	}
 	row.Position, row.PositionSigma = fix.Position, fix.PositionSigma
 	row.PositionCov, row.Satellites = geo.Diag(fix.PositionSigma.Vec().Times(fix.PositionSigma.Vec())), fix.Satellites
 	row.Velocity, row.VelocitySigma = fix.Velocity, fix.VelocitySigma

@@ -194,3 +194,14 @@ func BenchmarkSample(b *testing.B) {
 		}
 	}
 }
+
+func TestRigWithNoIMUWaitsForNone(t *testing.T) {
+	s, events := lateCar(t, 2, sim.IMUHole(0, sim.Forever))
+	for noIMU, want := range map[bool]engine.Waiting{false: engine.WaitingIMU, true: engine.WaitingNothing} {
+		cfg := s.Config()
+		cfg.NoIMU = noIMU
+		if rows, _ := solve(cfg, events); rows[0].Mode != engine.ModeGNSS || rows[0].Waiting != want {
+			t.Errorf("NoIMU %v: %+v", noIMU, rows[0])
+		}
+	}
+}
