@@ -127,7 +127,7 @@ func TestReadFailureIsNoCut(t *testing.T) {
 }
 
 func TestReaderHasFlatMemory(t *testing.T) {
-	const chunks = 300
+	const chunks = 1000 // half of them unpack to 200 kB
 	var file bytes.Buffer
 	w := newTestWriter(&file)
 	for n := range chunks * perChunk {
@@ -138,16 +138,20 @@ func TestReaderHasFlatMemory(t *testing.T) {
 	}
 	r, err := NewReader(&file)
 	must(t, err)
-	// AllocsPerRun reads the first half to warm up, and counts the second.
-	allocs := testing.AllocsPerRun(1, func() {
+	heapAfterHalf := func() int64 {
 		for range chunks / 2 * perChunk {
-			if _, err := r.Next(); err != nil {
-				t.Fatal(err)
-			}
+			_, err := r.Next()
+			must(t, err)
 		}
-	})
-	if allocs > 5 {
-		t.Errorf("%v allocations in %d chunks", allocs, chunks/2)
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC() // a pool takes two to empty
+		runtime.ReadMemStats(&stats)
+		runtime.KeepAlive(r)
+		return int64(stats.HeapAlloc)
+	}
+	if middle, end := heapAfterHalf(), heapAfterHalf(); end-middle > 32<<10 {
+		t.Errorf("the heap grew by %d bytes over %d chunks", end-middle, chunks/2)
 	}
 }
 
