@@ -33,6 +33,7 @@ func liveBinary(t *testing.T) string {
 type liveRow struct {
 	T, Mono, Lat, Lon, H, Yaw *float64
 	Mode                      string
+	datagram                  []byte
 }
 
 // liveOutput listens for a daemon's rows.
@@ -76,7 +77,7 @@ func (o *liveOutput) rows(t *testing.T) (rows []liveRow) {
 		t.Fatal(err)
 	}
 	for datagram := range o.datagrams {
-		var row liveRow
+		row := liveRow{datagram: datagram}
 		if err := json.Unmarshal(datagram, &row); err != nil {
 			t.Fatalf("%v in %s", err, datagram)
 		}

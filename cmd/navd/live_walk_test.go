@@ -116,10 +116,26 @@ func TestLiveWalk(t *testing.T) {
 	}
 	t.Parallel()
 	samples := walkSamples(t)
+	timedRows, untimedRows := playWalk(t, samples, math.Inf(1))
+	t.Run("with t", func(t *testing.T) { checkTimedWalk(t, timedRows, samples) })
+	t.Run("without t", func(t *testing.T) { checkUntimedWalk(t, untimedRows, samples) })
+}
+
+func TestLiveLogSurvivesAKill(t *testing.T) {
+	t.Parallel()
+	playWalk(t, walkSamples(t), 3)
+}
+
+// playWalk plays the recording, up to seconds after its first sample, to two daemons. The
+// first is then stopped. The second, which must stamp the IMU's rows itself, is killed.
+// It checks the logs of both.
+func playWalk(t *testing.T, samples []walkDelivery, seconds float64) (timedRows, untimedRows []liveRow) {
+	t.Helper()
 	deliveries := slices.Concat(samples, walkBytes(t))
 	slices.SortStableFunc(deliveries, func(a, b walkDelivery) int { return cmp.Compare(a.atS, b.atS) })
+	endS := min(samples[0].atS+seconds, samples[len(samples)-1].atS) // so that the kill comes in full flow
+	deliveries = slices.DeleteFunc(deliveries, func(d walkDelivery) bool { return d.atS > endS })
 
-	// One playback serves two daemons, of which the second must stamp the IMU's rows itself.
 	binary := liveBinary(t)
 	timed, untimed := startWalkRig(t, binary), startWalkRig(t, binary)
 	began := time.Now().Add(time.Second) // by when the daemons have opened their ports
@@ -136,9 +152,10 @@ func TestLiveWalk(t *testing.T) {
 			}
 		}
 	}
-	timedRows, untimedRows := timed.finish(t), untimed.finish(t)
-	t.Run("with t", func(t *testing.T) { checkTimedWalk(t, timedRows, samples) })
-	t.Run("without t", func(t *testing.T) { checkUntimedWalk(t, untimedRows, samples) })
+	untimedRows, timedRows = untimed.kill(t), timed.finish(t)
+	timed.checkLog(t, binary, timedRows, 0)
+	untimed.checkLog(t, binary, untimedRows, 1)
+	return timedRows, untimedRows
 }
 
 // walkRig is a daemon that is set up for the recording, with its receiver's port and its output.
@@ -146,6 +163,7 @@ type walkRig struct {
 	*liveDaemon
 	receiver *os.File
 	out      *liveOutput
+	logDir   string
 }
 
 func startWalkRig(t *testing.T, binary string) walkRig {
@@ -155,15 +173,56 @@ func startWalkRig(t *testing.T, binary string) walkRig {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _, _ = receiver.Close(), port.Close() })
-	out := listenLive(t)
-	return walkRig{startLive(t, binary, out.setting(),
-		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name()), receiver, out}
+	out, logDir := listenLive(t), t.TempDir()
+	return walkRig{startLive(t, binary, out.setting(), "--set=log.dir="+logDir,
+		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name()), receiver, out, logDir}
 }
 
 func (r walkRig) finish(t *testing.T) []liveRow {
 	t.Helper()
 	t.Logf("messages:\n%s", r.stop(t, syscall.SIGTERM))
 	return r.out.rows(t)
+}
+
+func (r walkRig) kill(t *testing.T) []liveRow {
+	t.Helper()
+	if err := r.cmd.Process.Kill(); err != nil {
+		t.Fatal(err)
+	}
+	t.Logf("messages until the kill:\n%s", <-r.messages)
+	_ = r.cmd.Wait() // its error is the kill
+	return r.out.rows(t)
+}
+
+// checkLog replays the rig's log, and compares each cell with the field that was sent live.
+func (r walkRig) checkLog(t *testing.T, binary string, live []liveRow, mayMissS float64) {
+	t.Helper()
+	var messages strings.Builder
+	cmd := exec.CommandContext(t.Context(), binary, "replay", r.logDir)
+	cmd.Stderr = &messages
+	out, err := cmd.Output()
+	if err != nil || !strings.Contains(messages.String(), "all ") {
+		t.Fatalf("navd replay: %v\n%s", err, &messages)
+	}
+	lines := strings.Fields(string(out))
+	names, replayed := strings.Split(lines[0], ","), lines[1:]
+	both := min(len(live), len(replayed)) // a kill may also catch a logged row before it is sent
+	for i, line := range replayed[:both] {
+		var sent map[string]json.RawMessage
+		if err := json.Unmarshal(live[i].datagram, &sent); err != nil {
+			t.Fatal(err)
+		}
+		for j, cell := range strings.Split(line, ",") {
+			if cmp.Or(cell, "null") != strings.Trim(string(sent[names[j]]), `"`) {
+				t.Fatalf("row %d: %s differs:\n%s\n%s", i, names[j], line, live[i].datagram)
+			}
+		}
+	}
+	missingS := *live[len(live)-1].Mono - *live[both-1].Mono
+	t.Logf("%d of %d rows replayed, %.3f s missing\n%s", len(replayed), len(live), missingS, &messages)
+	if missingS > mayMissS {
+		t.Errorf("want at most %v s missing", mayMissS)
+	}
 }
 
 func checkUntimedWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {

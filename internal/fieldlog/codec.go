@@ -71,7 +71,7 @@ func (c *codec) scalar(f field, bits uint64) uint64 {
 	case c.direction == describing:
 		c.fields = append(c.fields, f)
 	case bits == 0 && !f.optional:
-	case f.kind == typeDouble:
+	case f.kind == typeDouble || f.kind == typeFixed64:
 		c.data = protowire.AppendFixed64(protowire.AppendTag(c.data, f.number, protowire.Fixed64Type), bits)
 	default:
 		c.data = protowire.AppendVarint(protowire.AppendTag(c.data, f.number, protowire.VarintType), bits)
@@ -115,6 +115,32 @@ func (c *codec) optional(number protowire.Number, name string, n int64, known bo
 	}
 	f := field{number: number, name: name, kind: typeSint64, optional: true}
 	return protowire.DecodeZigZag(c.scalar(f, protowire.EncodeZigZag(n))), known
+}
+
+// list walks packed signed integers.
+func (c *codec) list(number protowire.Number, name string, list *[]int64) {
+	switch {
+	case c.direction == decoding:
+		*list = (*list)[:0]
+		for data := c.values[number].bytes; len(data) > 0; {
+			bits, size := protowire.ConsumeVarint(data)
+			if size < 0 {
+				return
+			}
+			*list, data = append(*list, protowire.DecodeZigZag(bits)), data[size:]
+		}
+	case c.direction == describing:
+		c.fields = append(c.fields, field{number: number, name: name, kind: typeSint64, repeated: true})
+	case len(*list) > 0:
+		size := 0
+		for _, n := range *list {
+			size += protowire.SizeVarint(protowire.EncodeZigZag(n))
+		}
+		c.data = protowire.AppendVarint(protowire.AppendTag(c.data, number, protowire.BytesType), uint64(size))
+		for _, n := range *list {
+			c.data = protowire.AppendVarint(c.data, protowire.EncodeZigZag(n))
+		}
+	}
 }
 
 // bytes walks a field whose decoded value lasts as long as the message does.

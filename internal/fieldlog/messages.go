@@ -50,6 +50,9 @@ type Message struct {
 	Receiver ReceiverBytes
 	Aid      aid.Status
 	Gap      Gap
+
+	logged   loggedRow // Row, for TopicSolution
+	rowSteps []int64   // of an input whose row has no message of its own
 }
 
 // Input is an event as the engine saw it, and what the daemon's two halves did then.
@@ -83,11 +86,12 @@ func (in *Input) Row(s *engine.Solution) output.Row {
 	return row
 }
 
-// ReceiverBytes is a piece of what the receiver sent.
+// ReceiverBytes is what some reads in a row gave.
 type ReceiverBytes struct {
-	Read   clock.Mono
-	Offset uint64 // bytes before these in the run
-	Data   []byte
+	Read           clock.Mono // the time of the first
+	Sizes, LaterNs []int64    // of each read: its bytes, and its time after Read
+	Offset         uint64     // bytes before these in the run
+	Data           []byte
 }
 
 // Gap tells of what is missing before the next input, or the next of the receiver's bytes.
@@ -99,17 +103,19 @@ type Gap struct {
 func (c *codec) message(m *Message) {
 	switch m.Topic {
 	case TopicIMU:
-		c.input(&m.Input, engine.KindIMU)
+		c.input(m, engine.KindIMU)
 		c.imu(&m.Input.Event.IMU)
 	case TopicFix:
-		c.input(&m.Input, engine.KindFix)
+		c.input(m, engine.KindFix)
 		c.fix(&m.Input.Event.Fix)
 	case TopicSolution:
-		c.solution(&m.Row)
+		c.solution(&m.logged)
 	case TopicReceiver:
 		integer(c, 1, "read_ns", &m.Receiver.Read)
 		integer(c, 2, "offset", &m.Receiver.Offset)
 		c.bytes(3, "data", &m.Receiver.Data)
+		c.list(4, "sizes", &m.Receiver.Sizes)
+		c.list(5, "later_ns", &m.Receiver.LaterNs)
 	case TopicAid:
 		c.aid(&m.Aid)
 	case TopicGap:
@@ -122,17 +128,22 @@ func (c *codec) message(m *Message) {
 	}
 }
 
-// input walks what every kind of input has. The numbers up to 9 are kept for that.
-func (c *codec) input(in *Input, kind engine.Kind) {
+// input walks what every kind of input has. The numbers up to 9, and from 50, are kept for that.
+func (c *codec) input(m *Message, kind engine.Kind) {
+	in := &m.Input
 	in.Event.Kind = kind
-	integer(c, 1, "number", &in.Number)
-	integer(c, 2, "arrival_ns", &in.Arrival)
-	integer(c, 3, "made_ns", &in.Made)
+	// In this form and place, the arrival repeats the bytes of MCAP's own times, and so packs to nothing.
+	in.Arrival = clock.Mono(c.scalar(field{number: 1, name: "arrival_ns", kind: typeFixed64}, uint64(in.Arrival)))
+	delay := in.Arrival.Sub(in.Made)
+	integer(c, 2, "delay_ns", &delay)
+	in.Made = in.Arrival.Add(-delay)
+	integer(c, 3, "number", &in.Number)
 	integer(c, 4, "timeline", &in.Event.Timeline)
 	integer(c, 5, "correction", &in.Correction)
 	c.flag(6, "unfused", &in.Unfused)
 	c.flag(7, "on_host_clock", &in.OnHostClock)
 	c.flag(8, "t_unknown", &in.TimeUnknown)
+	c.list(9, "row_steps", &m.rowSteps)
 }
 
 func (c *codec) imu(s *imu.Sample) {

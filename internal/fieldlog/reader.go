@@ -36,6 +36,7 @@ type Reader struct {
 
 	codec    codec
 	message  Message
+	row      loggedRow // the last
 	warnings []string
 }
 
@@ -106,6 +107,11 @@ func (r *Reader) open(path string) (part, error) {
 // Next returns the next message, which is valid until the next call, or io.EOF. A part
 // that is cut or damaged gives its whole chunks, and a warning.
 func (r *Reader) Next() (*Message, error) {
+	if m := &r.message; len(m.rowSteps) > 0 {
+		r.row = r.row.stepped(&m.Input, m.rowSteps)
+		*m = Message{Topic: TopicSolution, Row: r.row.row(), rowSteps: m.rowSteps[:0]}
+		return m, nil
+	}
 	for {
 		if r.file == nil {
 			if r.next == len(r.parts) {
@@ -164,8 +170,11 @@ func (r *Reader) decode(record *mcap.Record) bool {
 		r.warn(fmt.Sprintf("%s: before byte %d: %s: %v", r.Path(), r.in.Offset(), record.Channel.Topic, err))
 		return false
 	}
-	r.message = Message{Topic: topic}
-	r.codec.message(&r.message)
+	m := &r.message
+	*m = Message{Topic: topic, rowSteps: m.rowSteps[:0]}
+	if r.codec.message(m); topic == TopicSolution {
+		r.row, m.Row = m.logged, m.logged.row()
+	}
 	return true
 }
 

@@ -14,13 +14,14 @@ import (
 const protobuf = "protobuf"
 
 const (
-	typeDouble = descriptorpb.FieldDescriptorProto_TYPE_DOUBLE
-	typeInt32  = descriptorpb.FieldDescriptorProto_TYPE_INT32
-	typeInt64  = descriptorpb.FieldDescriptorProto_TYPE_INT64
-	typeSint64 = descriptorpb.FieldDescriptorProto_TYPE_SINT64
-	typeBool   = descriptorpb.FieldDescriptorProto_TYPE_BOOL
-	typeString = descriptorpb.FieldDescriptorProto_TYPE_STRING
-	typeBytes  = descriptorpb.FieldDescriptorProto_TYPE_BYTES
+	typeDouble  = descriptorpb.FieldDescriptorProto_TYPE_DOUBLE
+	typeInt32   = descriptorpb.FieldDescriptorProto_TYPE_INT32
+	typeInt64   = descriptorpb.FieldDescriptorProto_TYPE_INT64
+	typeFixed64 = descriptorpb.FieldDescriptorProto_TYPE_SFIXED64
+	typeSint64  = descriptorpb.FieldDescriptorProto_TYPE_SINT64
+	typeBool    = descriptorpb.FieldDescriptorProto_TYPE_BOOL
+	typeString  = descriptorpb.FieldDescriptorProto_TYPE_STRING
+	typeBytes   = descriptorpb.FieldDescriptorProto_TYPE_BYTES
 )
 
 // field is what a schema says of one field.

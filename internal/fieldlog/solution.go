@@ -5,6 +5,7 @@ import (
 
 	"google.golang.org/protobuf/encoding/protowire"
 
+	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -31,52 +32,130 @@ func (s scale) digits(x float64) int64 {
 
 func (s scale) value(digits int64) float64 { return float64(digits) / s.perUnit * s.unit }
 
-func (c *codec) solution(row *output.Row) {
-	s := &row.Solution
-	state := func(number protowire.Number, name string, x *float64, by scale, known engine.Known) {
-		if n, ok := c.optional(number, name, by.digits(*x), s.Known.Has(known) && geo.Finite(*x)); ok && c.direction == decoding {
-			*x, s.Known = by.value(n), s.Known|known
-		}
-	}
-	sigma := func(number protowire.Number, name string, x *float64, by scale, known engine.Known) {
-		if n, ok := c.optional(number, name, max(by.digits(*x), 1), s.Known.Has(known) && *x > 0 && geo.Finite(*x)); ok && c.direction == decoding {
-			*x = by.value(n)
-		}
-	}
-	if c.direction == encoding {
-		s.Position.LonRad = geo.WrapAngle(s.Position.LonRad)
-		if yaw := degreesE4.digits(geo.WrapAngle(s.Attitude.YawRad)); yaw < 0 {
-			s.Attitude.YawRad = degreesE4.value(yaw) + 2*math.Pi // rounded first, so that it stays under 360°
-		}
-	}
+// column is a number of the solution that changes from row to row.
+type column struct {
+	number protowire.Number
+	name   string
+	x      *float64
+	scale  scale
+	known  engine.Known
+	sigma  bool
+}
 
-	integer(c, 1, "t_ns", &s.Time)
-	state(2, "lat_e9", &s.Position.LatRad, degreesE9, engine.KnownHorizontal)
-	state(3, "lon_e9", &s.Position.LonRad, degreesE9, engine.KnownHorizontal)
-	state(4, "h_e4", &s.Position.HeightM, plainE4, engine.KnownHeight)
-	state(5, "vn_e4", &s.Velocity.N, plainE4, engine.KnownVelocity)
-	state(6, "ve_e4", &s.Velocity.E, plainE4, engine.KnownVelocity)
-	state(7, "vd_e4", &s.Velocity.D, plainE4, engine.KnownVelocityDown)
-	state(8, "roll_e4", &s.Attitude.RollRad, degreesE4, engine.KnownTilt)
-	state(9, "pitch_e4", &s.Attitude.PitchRad, degreesE4, engine.KnownTilt)
-	state(10, "yaw_e4", &s.Attitude.YawRad, degreesE4, engine.KnownYaw)
-	sigma(11, "sn_e4", &s.PositionSigma.N, plainE4, engine.KnownHorizontal)
-	sigma(12, "se_e4", &s.PositionSigma.E, plainE4, engine.KnownHorizontal)
-	sigma(13, "sd_e4", &s.PositionSigma.D, plainE4, engine.KnownHeight)
-	sigma(14, "svn_e4", &s.VelocitySigma.N, plainE4, engine.KnownVelocity)
-	sigma(15, "sve_e4", &s.VelocitySigma.E, plainE4, engine.KnownVelocity)
-	sigma(16, "svd_e4", &s.VelocitySigma.D, plainE4, engine.KnownVelocityDown)
-	sigma(17, "sroll_e4", &s.AttitudeSigma.RollRad, degreesE4, engine.KnownTilt)
-	sigma(18, "spitch_e4", &s.AttitudeSigma.PitchRad, degreesE4, engine.KnownTilt)
-	sigma(19, "syaw_e4", &s.AttitudeSigma.YawRad, degreesE4, engine.KnownYaw)
-	word(c, 20, "mode", &s.Mode, engine.ModeCoasting, engine.Mode.String)
-	word(c, 21, "fix", &s.Fix, gnss.Fixed, gnss.Quality.String)
-	integer(c, 22, "resets", &s.Resets)
-	word(c, 23, "waiting", &s.Waiting, engine.WaitingMotion, engine.Waiting.String)
-	integer(c, 24, "satellites", &s.Satellites)
-	c.flag(25, "t_unknown", &row.TimeUnknown)
-	state(26, "age_e3", &s.AgeS, plainE3, engine.KnownAge)
-	integer(c, 27, "mono_ns", &row.Mono)
+const columnCount = 19
+
+// columnsOf lists them in the order of an input's row_steps, so a new one goes last.
+func columnsOf(s *engine.Solution) [columnCount]column {
+	return [...]column{
+		{10, "lat_e9", &s.Position.LatRad, degreesE9, engine.KnownHorizontal, false},
+		{11, "lon_e9", &s.Position.LonRad, degreesE9, engine.KnownHorizontal, false},
+		{12, "h_e4", &s.Position.HeightM, plainE4, engine.KnownHeight, false},
+		{13, "vn_e4", &s.Velocity.N, plainE4, engine.KnownVelocity, false},
+		{14, "ve_e4", &s.Velocity.E, plainE4, engine.KnownVelocity, false},
+		{15, "vd_e4", &s.Velocity.D, plainE4, engine.KnownVelocityDown, false},
+		{16, "roll_e4", &s.Attitude.RollRad, degreesE4, engine.KnownTilt, false},
+		{17, "pitch_e4", &s.Attitude.PitchRad, degreesE4, engine.KnownTilt, false},
+		{18, "yaw_e4", &s.Attitude.YawRad, degreesE4, engine.KnownYaw, false},
+		{19, "age_e3", &s.AgeS, plainE3, engine.KnownAge, false},
+		{20, "sn_e4", &s.PositionSigma.N, plainE4, engine.KnownHorizontal, true},
+		{21, "se_e4", &s.PositionSigma.E, plainE4, engine.KnownHorizontal, true},
+		{22, "sd_e4", &s.PositionSigma.D, plainE4, engine.KnownHeight, true},
+		{23, "svn_e4", &s.VelocitySigma.N, plainE4, engine.KnownVelocity, true},
+		{24, "sve_e4", &s.VelocitySigma.E, plainE4, engine.KnownVelocity, true},
+		{25, "svd_e4", &s.VelocitySigma.D, plainE4, engine.KnownVelocityDown, true},
+		{26, "sroll_e4", &s.AttitudeSigma.RollRad, degreesE4, engine.KnownTilt, true},
+		{27, "spitch_e4", &s.AttitudeSigma.PitchRad, degreesE4, engine.KnownTilt, true},
+		{28, "syaw_e4", &s.AttitudeSigma.YawRad, degreesE4, engine.KnownYaw, true},
+	}
+}
+
+// loggedRow is a row as the log holds it. A message of its own for every row would take
+// a third of the file, so most rows are only the steps of their digits from the row before.
+type loggedRow struct {
+	time        clock.Time
+	mono        clock.Mono
+	timeUnknown bool
+	digits      [columnCount]int64
+	form        rowForm
+}
+
+// rowForm is what a row that is given by steps shares with the row before.
+type rowForm struct {
+	present    [columnCount]bool
+	mode       engine.Mode
+	fix        gnss.Quality
+	waiting    engine.Waiting
+	resets     uint32
+	satellites uint8
+}
+
+func (c *codec) solution(r *loggedRow) {
+	integer(c, 1, "t_ns", &r.time)
+	integer(c, 2, "mono_ns", &r.mono)
+	c.flag(3, "t_unknown", &r.timeUnknown)
+	word(c, 4, "mode", &r.form.mode, engine.ModeCoasting, engine.Mode.String)
+	word(c, 5, "fix", &r.form.fix, gnss.Fixed, gnss.Quality.String)
+	word(c, 6, "waiting", &r.form.waiting, engine.WaitingMotion, engine.Waiting.String)
+	integer(c, 7, "resets", &r.form.resets)
+	integer(c, 8, "satellites", &r.form.satellites)
+	for i, col := range solutionColumns {
+		r.digits[i], r.form.present[i] = c.optional(col.number, col.name, r.digits[i], r.form.present[i])
+	}
+}
+
+var solutionColumns = columnsOf(new(engine.Solution))
+
+func logRow(row *output.Row) loggedRow {
+	s := row.Solution
+	s.Position.LonRad = geo.WrapAngle(s.Position.LonRad)
+	if yaw := degreesE4.digits(geo.WrapAngle(s.Attitude.YawRad)); yaw < 0 {
+		s.Attitude.YawRad = degreesE4.value(yaw) + 2*math.Pi // rounded first, so that it stays under 360°
+	}
+	r := loggedRow{time: s.Time, mono: row.Mono, timeUnknown: row.TimeUnknown,
+		form: rowForm{mode: s.Mode, fix: s.Fix, waiting: s.Waiting, resets: s.Resets, satellites: s.Satellites}}
+	for i, col := range columnsOf(&s) {
+		if !s.Known.Has(col.known) || !geo.Finite(*col.x) || col.sigma && *col.x <= 0 {
+			continue
+		}
+		r.digits[i], r.form.present[i] = col.scale.digits(*col.x), true
+		if col.sigma {
+			r.digits[i] = max(r.digits[i], 1)
+		}
+	}
+	return r
+}
+
+func (r *loggedRow) row() output.Row {
+	f := &r.form
+	s := engine.Solution{Time: r.time, Mode: f.mode, Fix: f.fix, Waiting: f.waiting, Resets: f.resets, Satellites: f.satellites}
+	for i, col := range columnsOf(&s) {
+		if f.present[i] {
+			*col.x, s.Known = col.scale.value(r.digits[i]), s.Known|col.known
+		}
+	}
+	return output.Row{Solution: s, Mono: r.mono, TimeUnknown: r.timeUnknown}
+}
+
+// stepped returns the row of an input, from the row before.
+func (r loggedRow) stepped(in *Input, steps []int64) loggedRow {
+	stamps := in.Row(&engine.Solution{Time: in.Time()})
+	r.time, r.mono, r.timeUnknown = stamps.Time, stamps.Mono, stamps.TimeUnknown
+	for i, step := range steps[:min(len(steps), columnCount)] {
+		r.digits[i] += step
+	}
+	return r
+}
+
+// appendSteps appends the steps from the row before: at least one, and no other trailing zero.
+func (r *loggedRow) appendSteps(steps []int64, before *loggedRow) []int64 {
+	n := columnCount
+	for n > 1 && r.digits[n-1] == before.digits[n-1] {
+		n--
+	}
+	for i := range n {
+		steps = append(steps, r.digits[i]-before.digits[i])
+	}
+	return steps
 }
 
 // track walks the fields of foxglove.LocationFix that a map uses. It is never decoded.

@@ -17,12 +17,13 @@ const (
 	// a daemon that is killed loses under half a second.
 	chunkSpan = 350 * time.Millisecond
 
-	// chunkBytes bounds a chunk while the writer catches up.
-	chunkBytes = 512 << 10
+	// These bound a chunk, and a message of the receiver's, while the writer catches up.
+	chunkBytes  = 512 << 10
+	gatherBytes = 32 << 10
 
 	retryInterval = time.Second // between tries of a disk that has failed
 	aidsInterval  = time.Second
-	trackInterval = 200 * time.Millisecond // a map is slow to draw more points
+	wholeInterval = 200 * time.Millisecond // between the rows that a viewer can plot and map
 )
 
 // place is how far a log has come, in inputs and in the receiver's bytes.
@@ -51,7 +52,7 @@ type writer struct {
 	fault                  error  // the disk's last
 	failedAt               place  // where that left the log
 
-	now, flushAt, retryAt, aidsAt, trackAt clock.Mono
+	now, flushAt, retryAt, aidsAt, wholeAt clock.Mono
 }
 
 func (w *writer) run() {
@@ -78,8 +79,9 @@ func (w *writer) work(now clock.Mono) {
 	}
 	for range w.log.pieces.Len() {
 		w.log.pieces.Pop(&w.piece)
-		w.putPiece(&w.piece)
+		w.gather(&w.piece)
 	}
+	w.putGathered()
 	for range w.log.steps.Len() {
 		w.log.steps.Pop(&w.step)
 		w.putStep(&w.step)
@@ -115,13 +117,13 @@ func (w *writer) putStep(s *step) {
 	}
 	in := &s.input
 	w.markGap(place{in.Number - 1, w.at.bytes}, in.Arrival)
-	w.message.Input = *in
+	w.message.Input, w.message.rowSteps = *in, w.message.rowSteps[:0]
+	whole := s.hasRow && !w.stepTo(s)
 	w.put(inputTopics[in.Event.Kind], in.Arrival)
-	if s.hasRow {
-		w.message.Row = s.row
+	if whole {
 		w.put(TopicSolution, in.Arrival)
-		if s.row.Known.Has(engine.KnownHorizontal) && in.Arrival >= w.trackAt {
-			w.trackAt = in.Arrival.Add(trackInterval)
+		w.wholeAt = in.Arrival.Add(wholeInterval)
+		if w.message.Row = s.row; s.row.Known.Has(engine.KnownHorizontal) {
 			w.put(TopicTrack, in.Arrival)
 		}
 	}
@@ -130,16 +132,49 @@ func (w *writer) putStep(s *step) {
 	w.flushIfFull()
 }
 
-func (w *writer) putPiece(p *piece) {
+// stepTo takes up a row, and reports whether the input's steps can stand for it.
+func (w *writer) stepTo(s *step) bool {
+	m := &w.message
+	before := m.logged
+	m.logged = logRow(&s.row)
+	m.rowSteps = m.logged.appendSteps(m.rowSteps, &before)
+	if s.input.Arrival < w.wholeAt && before.stepped(&s.input, m.rowSteps) == m.logged {
+		return true
+	}
+	m.rowSteps = m.rowSteps[:0]
+	return false
+}
+
+// gather adds a piece to the receiver's message. A UART's reads are too small for a message each.
+func (w *writer) gather(p *piece) {
+	r := &w.message.Receiver
+	if p.offset != r.Offset+uint64(len(r.Data)) || len(r.Data) >= gatherBytes {
+		w.putGathered()
+	}
 	if w.out == nil {
 		w.log.count(0, 1, w.fault)
 		return
 	}
-	w.markGap(place{w.at.inputs, p.offset}, p.read)
-	w.message.Receiver = ReceiverBytes{Read: p.read, Offset: p.offset, Data: p.data[:p.size]}
-	w.put(TopicReceiver, p.read)
-	w.at.bytes += uint64(p.size)
+	if len(r.Data) == 0 {
+		r.Read, r.Offset = p.read, p.offset
+	}
+	if later := int64(p.read - r.Read); len(r.Sizes) == 0 || later != r.LaterNs[len(r.LaterNs)-1] {
+		r.Sizes, r.LaterNs = append(r.Sizes, 0), append(r.LaterNs, later)
+	}
+	r.Sizes[len(r.Sizes)-1] += int64(p.size)
+	r.Data = append(r.Data, p.data[:p.size]...)
 	w.heldPieces++
+}
+
+func (w *writer) putGathered() {
+	r := &w.message.Receiver
+	if len(r.Data) == 0 {
+		return
+	}
+	w.markGap(place{w.at.inputs, r.Offset}, r.Read)
+	w.put(TopicReceiver, r.Read)
+	w.at.bytes += uint64(len(r.Data))
+	r.Data, r.Sizes, r.LaterNs = r.Data[:0], r.Sizes[:0], r.LaterNs[:0]
 	w.flushIfFull()
 }
 
@@ -173,6 +208,7 @@ func (w *writer) flushIfFull() {
 
 // flush writes the open chunk, and goes on to the next part if this one is full.
 func (w *writer) flush() {
+	w.wholeAt = 0 // so that no chunk needs another
 	if err := w.out.Flush(); err != nil {
 		w.closePart(err)
 		return
@@ -231,5 +267,5 @@ func (w *writer) closePart(err error) bool {
 func (w *writer) fail(err error) {
 	w.log.count(0, w.heldInputs+w.heldPieces, err)
 	w.at, w.failedAt, w.heldInputs, w.heldPieces = w.flushed, w.flushed, 0, 0
-	w.fault, w.retryAt = err, w.now.Add(retryInterval)
+	w.fault, w.retryAt, w.wholeAt = err, w.now.Add(retryInterval), 0
 }

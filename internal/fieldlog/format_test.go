@@ -1,0 +1,235 @@
+package fieldlog
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protodesc"
+	"google.golang.org/protobuf/types/descriptorpb"
+
+	"navd/internal/clock"
+	"navd/internal/config"
+	"navd/internal/engine"
+	"navd/internal/fieldlog/store"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+	"navd/internal/mcap"
+	"navd/internal/output"
+	"navd/internal/record"
+	"navd/internal/testenv"
+)
+
+// version1 is 8 s of the scenario demo at 25 Hz. It stands for the logs that users
+// have, so it is never made again.
+const version1 = "testdata/version1.mcap"
+
+func csvOf(row *output.Row) string {
+	return string(new(record.Layout).AppendCSV(nil, &row.Solution, row.Mono, !row.TimeUnknown))
+}
+
+func roundTrip(t *testing.T, m Message) Message {
+	t.Helper()
+	var c codec
+	c.message(&m)
+	// A later navd may add fields, also beyond those that this one has room for.
+	data := protowire.AppendString(protowire.AppendTag(c.data, maxField, protowire.BytesType), "new")
+	must(t, c.parse(protowire.AppendFixed32(protowire.AppendTag(data, 900, protowire.Fixed32Type), 7)))
+	back := Message{Topic: m.Topic}
+	c.message(&back)
+	return back
+}
+
+// fill gives every field a random value, so that one which the format lacks shows.
+func fill(v reflect.Value, random *rand.Rand) {
+	switch {
+	case v.Kind() == reflect.Struct:
+		for i := range v.NumField() {
+			fill(v.Field(i), random)
+		}
+	case v.Type() == reflect.TypeFor[gnss.Quality]():
+		v.SetUint(random.Uint64N(uint64(gnss.Fixed) + 1))
+	case v.CanFloat():
+		v.SetFloat([]float64{random.NormFloat64(), math.Copysign(0, -1), 0, 5e-324, math.Inf(1)}[random.IntN(5)])
+	case v.CanInt():
+		v.SetInt(int64(random.Uint64()))
+	case v.CanUint():
+		v.SetUint(random.Uint64())
+	case v.Kind() == reflect.String:
+		v.SetString("a name")
+	default:
+		v.SetBool(random.IntN(2) == 0)
+	}
+}
+
+func TestEveryFieldComesBackBitForBit(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		var sample, fix, status Message
+		fill(reflect.ValueOf(&sample.Input).Elem(), random)
+		fill(reflect.ValueOf(&status.Aid).Elem(), random)
+		fix.Input = sample.Input
+		e := sample.Input.Event
+		sample.Topic, sample.Input.Event = TopicIMU, engine.Event{Kind: engine.KindIMU, Timeline: e.Timeline, IMU: e.IMU}
+		fix.Topic, fix.Input.Event = TopicFix, engine.Event{Kind: engine.KindFix, Timeline: e.Timeline, Fix: e.Fix}
+		status.Topic = TopicAid
+		for _, m := range []Message{sample, fix, status} {
+			// The text tells −0 from 0, which == does not.
+			if got, want := fmt.Sprintf("%#v", roundTrip(t, m)), fmt.Sprintf("%#v", m); got != want {
+				t.Fatalf("got  %s\nwant %s", got, want)
+			}
+		}
+	}
+}
+
+func TestARowKeepsTheDigitsOfTheStream(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	x := func(limit float64) float64 {
+		return limit * (2*random.Float64() - 1) * []float64{1, 1, 1e-7, 0}[random.IntN(4)]
+	}
+	ned := func(limit float64) geo.NED { return geo.NED{N: x(limit), E: x(limit), D: x(limit)} }
+	euler := func() geo.Euler { return geo.Euler{RollRad: x(math.Pi), PitchRad: x(1.5), YawRad: x(math.Pi)} }
+	for range 20000 {
+		row := output.Row{Mono: clock.Mono(random.Int64N(1e15)), TimeUnknown: random.IntN(4) == 0, Solution: engine.Solution{
+			Time:     clock.Time(random.Int64N(2e18)),
+			Position: geo.Geodetic{LatRad: x(1.5), LonRad: x(6), HeightM: x(2e4)}, Velocity: ned(300), Attitude: euler(),
+			PositionSigma: ned(1e6), VelocitySigma: ned(10), AttitudeSigma: euler(), AgeS: x(1e4), Resets: random.Uint32N(3),
+			Known: engine.Known(random.Uint32()), Mode: engine.Mode(random.IntN(5)), Fix: gnss.Quality(random.IntN(6)), Waiting: engine.Waiting(random.IntN(5)),
+		}}
+		m := roundTrip(t, Message{Topic: TopicSolution, logged: logRow(&row)})
+		if back := m.logged.row(); csvOf(&back) != csvOf(&row) {
+			t.Fatalf("got  %swant %s", csvOf(&back), csvOf(&row))
+		}
+	}
+}
+
+func TestVersion1OpensWhole(t *testing.T) {
+	c := mustRead(t, version1)
+	settings, err := config.Parse(version1, c.Settings, nil)
+	must(t, err)
+	if c.Build != (Build{"simulated", "amd64"}) || c.Run != 1 || c.Part != 1 || settings.GNSS.LeverBody != (geo.Vec3{X: 0.2, Z: -0.4}) {
+		t.Errorf("header %+v", c.Header)
+	}
+	got := fmt.Sprintf("%d inputs, %d rows, %d bytes, %d aids, gaps %v, warnings %v\n%v\n%v\n%s", len(c.inputs), len(c.rows), len(c.bytes),
+		len(c.aids), c.gaps, c.warnings, c.inputs[len(c.inputs)-2].Event.IMU.AccelMPerS2, c.inputs[slices.IndexFunc(c.inputs, func(in Input) bool { return in.Event.Kind == engine.KindFix })].Event.Fix.Position, csvOf(&c.rows[len(c.rows)-1]))
+	const want = `241 inputs, 201 rows, 6240 bytes, 40 aids, gaps [], warnings []
+{0.026641637205166446 1.7379417482622 -9.850117538238564}
+{0.8272860919901024 0.14835301400799275 450.4324173266068}
+1433073608.000000,47.400040176,8.500097750,450.0054,-0.9376,2.3318,0.0012,0.0283,-0.2324,112.1795,0.0096,0.0082,0.0113,0.0200,0.0198,0.0115,0.1902,0.1865,0.7683,aided,fixed,0,0.156,,108.000000
+`
+	if got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+// fieldsOf returns a schema's fields, once Google's library has found it valid.
+func fieldsOf(t *testing.T, schema *mcap.Schema) []*descriptorpb.FieldDescriptorProto {
+	t.Helper()
+	var set descriptorpb.FileDescriptorSet
+	must(t, proto.Unmarshal(schema.Data, &set))
+	_, err := protodesc.NewFiles(&set)
+	must(t, err)
+	return set.GetFile()[0].GetMessageType()[0].GetField()
+}
+
+func TestNoFieldOfVersion1HasChanged(t *testing.T) {
+	data, err := os.ReadFile(version1)
+	must(t, err)
+	old, err := mcap.NewReader(bytes.NewReader(data))
+	must(t, err)
+	_, err = old.Next()
+	must(t, err)
+	_, err = old.Next() // a message, by when all the schemas have passed
+	must(t, err)
+	now := map[string][]*descriptorpb.FieldDescriptorProto{}
+	for topic := range topicCount {
+		schema, err := topic.schema()
+		must(t, err)
+		now[schema.Name] = fieldsOf(t, &schema)
+	}
+	for id := range uint16(7) {
+		schema := old.Schema(id + 1)
+		for _, was := range fieldsOf(t, schema) {
+			if !slices.ContainsFunc(now[schema.Name], func(is *descriptorpb.FieldDescriptorProto) bool {
+				return is.GetName() == was.GetName() && is.GetNumber() == was.GetNumber() && is.GetType() == was.GetType()
+			}) {
+				t.Errorf("%s has lost the field %v", schema.Name, was)
+			}
+		}
+	}
+}
+
+func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
+	r := newRig(t, store.OS{})
+	r.play(t, demo(8, 50), nil)
+	var got struct {
+		Header map[string]string
+		Topics map[string][]map[string]any // 64-bit integers come as text
+	}
+	must(t, json.Unmarshal(testenv.Node(t, "testdata/read.cjs", r.stop(t)[0]), &got))
+	if got.Header["format_version"] != "1" || got.Header["settings"] != string(r.header.Settings) {
+		t.Errorf("header %v", got.Header)
+	}
+	next := func(topic string, want map[string]any) {
+		t.Helper()
+		if len(got.Topics[topic]) == 0 {
+			t.Fatalf("%s has too few messages", topic)
+		}
+		for name, value := range want {
+			if have := got.Topics[topic][0][name]; have != value {
+				t.Fatalf("%s: %s is %v, want %v", topic, name, have, value)
+			}
+		}
+		got.Topics[topic] = got.Topics[topic][1:]
+	}
+	for _, in := range r.inputs {
+		want := map[string]any{"number": fmt.Sprint(in.Number), "t_ns": fmt.Sprint(int64(in.Time())),
+			"arrival_ns": fmt.Sprint(int64(in.Arrival)), "correction": fmt.Sprint(in.Correction)}
+		if s, f := in.Event.IMU, in.Event.Fix; in.Event.Kind == engine.KindIMU {
+			want["ax"], want["az"], want["gy"] = s.AccelMPerS2.X, s.AccelMPerS2.Z, s.GyroRadPerS.Y
+		} else {
+			want["lon_rad"], want["ve"], want["sd"], want["fix"], want["has_h"] = f.Position.LonRad, f.Velocity.E, f.PositionSigma.D, "fixed", true
+		}
+		next(topics[inputTopics[in.Event.Kind]].name, want)
+	}
+	track := got.Topics["/track"]
+	for _, row := range r.rows {
+		cells, want := strings.Split(csvOf(&row), ","), map[string]any{"mode": row.Mode.String()}
+		for i, name := range []string{"lat_e9", "lon_e9", "h_e4", "vn_e4", "ve_e4", "vd_e4", "roll_e4", "pitch_e4", "yaw_e4", "sn_e4"} {
+			want[name] = nil
+			if n, err := strconv.ParseInt(strings.Replace(cells[i+1], ".", "", 1), 10, 64); err == nil {
+				want[name] = fmt.Sprint(n)
+			}
+		}
+		next("rows", want)
+		if p := row.PositionCov; len(track) > 0 && track[0]["latitude"] == row.Position.LatRad/geo.Degree && track[0]["altitude"] == row.Position.HeightM {
+			if enu := track[0]["position_covariance"].([]any); enu[0] != p[1].Y || enu[4] != p[0].X || enu[2] != -p[1].Z {
+				t.Fatalf("covariance %v for %v", enu, p)
+			}
+			track = track[1:]
+		}
+	}
+	var received []byte
+	for _, piece := range got.Topics["/receiver"] {
+		data, err := base64.StdEncoding.DecodeString(piece["data"].(string))
+		must(t, err)
+		received = append(received, data...)
+	}
+	aids := got.Topics["/aids"]
+	last := r.filter().Aids
+	if points := len(got.Topics["/track"]); points < 35 || len(track) > 0 || !bytes.Equal(received, r.bytes) ||
+		aids[len(aids)-len(last)]["accepted"] != fmt.Sprint(last[0].Accepted) {
+		t.Errorf("%d points with %d off the track, %d of %d bytes, aids %v", points, len(track), len(received), len(r.bytes), aids)
+	}
+}
