@@ -2,6 +2,9 @@ package daemon
 
 import (
 	"bytes"
+	"io"
+	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -72,6 +75,17 @@ func TestALogRepeatsRowsWithoutTimeAndAFilterThatFellBehind(t *testing.T) {
 	summary, err := replay.RunLog(t.Context(), replay.LogOptions{Files: files}, &got)
 	if err != nil || !list.rows[0].TimeUnknown || !bytes.Equal(got.Bytes(), want) || summary.Fidelity.Same != int64(len(list.rows)) {
 		t.Errorf("%d live rows; %v\n%s", len(list.rows), err, &summary)
+	}
+
+	// The host's clock, GPS time, and the new start after the overflow are three scales.
+	out := t.TempDir()
+	names, _, err := replay.Export(t.Context(), replay.ExportOptions{Files: files, Dir: out})
+	if err != nil || !slices.Contains(names, "imu-1.csv") || !slices.Contains(names, "fixes-3.csv") {
+		t.Fatalf("exported %v, %v", names, err)
+	}
+	opts := replay.Options{IMU: filepath.Join(out, "imu.csv"), GNSS: filepath.Join(out, "fixes.csv"), Engine: config.Default().Engine()}
+	if summary, err = replay.Run(t.Context(), opts, io.Discard); err != nil || summary.Rows < ringEvents-100 {
+		t.Errorf("the exported files give %d rows, %v", summary.Rows, err)
 	}
 }
 
