@@ -138,7 +138,7 @@ func TestTiltWithNoFixes(t *testing.T) {
 	biased(&s)
 	tr := play(t, s).after(0.3)
 	within(t, "share in mode attitude", tr.share(func(r *row) bool {
-		return r.Mode == engine.ModeAttitude && r.Known == engine.KnownTilt && r.Waiting == engine.WaitingFix
+		return r.Mode == engine.ModeAttitude && r.Known == engine.KnownTilt|engine.KnownInertial && r.Waiting == engine.WaitingFix
 	}), 1, 1)
 	atMost(t, "worst tilt, degrees; the bias alone is worth 5", tr.after(5).worst((*row).tiltDeg), 7)
 }
