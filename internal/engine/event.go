@@ -1,8 +1,10 @@
 package engine
 
 import (
+	"navd/internal/clock"
 	"navd/internal/gnss"
 	"navd/internal/imu"
+	"navd/internal/wheel"
 )
 
 // Kind says which field of an Event holds.
@@ -12,6 +14,7 @@ type Kind uint8
 const (
 	KindIMU Kind = iota
 	KindFix
+	KindWheel
 )
 
 // Event is one input. It is a plain value, so it crosses a ring with no allocation.
@@ -22,6 +25,19 @@ type Event struct {
 	// nothing, and the engine starts again with only what it has learned of its sensors.
 	Timeline uint32
 
-	IMU imu.Sample
-	Fix gnss.Fix
+	IMU   imu.Sample
+	Fix   gnss.Fix
+	Wheel wheel.Sample
+}
+
+// Time points to the time at which the event's data is valid.
+func (ev *Event) Time() *clock.Time {
+	switch ev.Kind {
+	case KindFix:
+		return &ev.Fix.Time
+	case KindWheel:
+		return &ev.Wheel.Time
+	default:
+		return &ev.IMU.Time
+	}
 }

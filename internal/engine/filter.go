@@ -113,7 +113,7 @@ func (f *Filter) level(s *sample) bool {
 	}
 	f.estimator.startLevel(f.samples.At(0).Start, f.leveller.BodyToNED(), align.LevelSigmaRad)
 	f.leveller = align.Leveller{}
-	for f.queue.Len() > 0 && f.queue.At(0).time() < f.estimator.instant() {
+	for f.queue.Len() > 0 && *f.queue.At(0).Time() < f.estimator.instant() {
 		f.queue.Pop()
 	}
 	return true
@@ -136,7 +136,7 @@ func (f *Filter) work() bool {
 	e, moved := &f.estimator, false
 	for ; e.running() && f.queue.Len() > 0; f.queue.Pop() {
 		ev := f.queue.At(0)
-		stamp := e.stampOf(ev.time())
+		stamp := e.stampOf(*ev.Time())
 		if stamp > f.feed.newest() {
 			break
 		}

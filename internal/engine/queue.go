@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"navd/internal/clock"
 	"navd/internal/ring"
 )
 
@@ -11,19 +10,11 @@ const maxQueued = 1024
 // queue holds measurements in order of their time of validity.
 type queue struct{ *ring.Window[Event] }
 
-// time returns when the event's data is valid.
-func (ev *Event) time() clock.Time {
-	if ev.Kind == KindIMU {
-		return ev.IMU.Time
-	}
-	return ev.Fix.Time
-}
-
 // insert adds a measurement after those of the same time. A full queue loses its oldest.
 func (q queue) insert(ev *Event) {
 	q.Push()
 	i := q.Len() - 1
-	for ; i > 0 && q.At(i-1).time() > ev.time(); i-- {
+	for ; i > 0 && *q.At(i - 1).Time() > *ev.Time(); i-- {
 		*q.At(i) = *q.At(i - 1)
 	}
 	*q.At(i) = *ev
