@@ -14,10 +14,10 @@ import (
 )
 
 type replayOptions struct {
-	imu, gnss, out string
-	outages        []string
-	loadSettings   func() (config.Settings, error)
-	findLog        func(paths []string) ([]string, error)
+	imu, gnss, wheel, out string
+	outages               []string
+	loadSettings          func() (config.Settings, error)
+	findLog               func(paths []string) ([]string, error)
 }
 
 // replayJob writes a solution to out, and its progress to terminal unless that is nil.
@@ -39,12 +39,13 @@ Recorded files give a row for each IMU sample, or with GNSS alone for each epoch
 		Example: `  navd replay /var/lib/navd/logs --run 12 --out solution.csv
   navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
   navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
-  navd replay --imu imu.csv --gnss fixes.csv --outage 80:15:45 > coasting.csv`,
+  navd replay --imu imu.csv --gnss fixes.csv --wheel wheel.csv --outage 80:15:45 > coasting.csv`,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.imu, "imu", "", "read IMU samples from this CSV `FILE`")
 	flags.StringVar(&o.gnss, "gnss", "", "read fixes from this `FILE`: CSV, or a receiver's capture")
+	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; needs --imu")
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
 	o.loadSettings, o.findLog = addSettingsFlags(cmd), addRunFlag(cmd)
@@ -60,22 +61,22 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 		}
 		outages = append(outages, outage)
 	}
-	switch hasFiles := o.imu != "" || o.gnss != ""; {
+	switch hasFiles := o.imu != "" || o.gnss != "" || o.wheel != ""; {
 	case len(logs) > 0 && hasFiles:
-		return fmt.Errorf("%s: give a field log, or --imu and --gnss, but not both", logs[0])
+		return fmt.Errorf("%s: give a field log, or --imu, --gnss and --wheel, but not both", logs[0])
 	case len(logs) > 0:
 		return o.replayLog(cmd, logs, outages)
 	case !hasFiles:
 		return errors.New("nothing to replay: name a field log, or give --imu FILE, --gnss FILE or both")
 	case cmd.Flags().Changed("run"):
-		return errors.New("--run chooses among the field logs in a folder, so it does not go with --imu or --gnss")
+		return errors.New("--run chooses among the field logs in a folder, so it does not go with --imu, --gnss or --wheel")
 	}
 	settings, err := o.loadSettings()
 	if err != nil {
 		return err
 	}
-	return o.write(cmd, []string{o.imu, o.gnss}, func(out, terminal io.Writer) (replay.Summary, error) {
-		return replay.Run(cmd.Context(), replay.Options{IMU: o.imu, GNSS: o.gnss, Outages: outages, Engine: settings.Engine(), Progress: terminal}, out)
+	return o.write(cmd, []string{o.imu, o.gnss, o.wheel}, func(out, terminal io.Writer) (replay.Summary, error) {
+		return replay.Run(cmd.Context(), replay.Options{IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Outages: outages, Engine: settings.Engine(), Progress: terminal}, out)
 	})
 }
 

@@ -68,6 +68,9 @@ func (k *Kind) blame(bad row, cause error) error {
 			trial.values[i] = 0
 		}
 	}
+	if k.decode(&trial, new(engine.Event)) != nil {
+		return cause // a value is missing, and decode has named it
+	}
 	for i, c := range k.columns {
 		trial.values[i] = bad.values[i]
 		if err := k.decode(&trial, new(engine.Event)); err != nil {

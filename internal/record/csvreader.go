@@ -157,7 +157,7 @@ func (r *CSVReader) parseCells(cells [][]byte) error {
 	if err := r.kind.toEvent(&r.values, &r.row.Event); err != nil {
 		return err
 	}
-	*r.kind.time(&r.row.Event) = t
+	*r.row.Event.Time() = t
 	r.row.Time, r.row.Arrival, r.row.Place = t, max(arrival, t), int64(r.table.line)
 	return nil
 }

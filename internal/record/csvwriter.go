@@ -44,7 +44,7 @@ func NewCSVWriter(out io.Writer, kind *Kind, optionalColumns ...string) (*CSVWri
 func (w *CSVWriter) Write(ev *engine.Event, arrival clock.Time) error {
 	w.event, w.row = *ev, row{} // a copy, so that the caller's event stays off the heap
 	w.kind.encode(&w.event, &w.row)
-	line := appendSeconds(w.line[:0], int64(*w.kind.time(&w.event)))
+	line := appendSeconds(w.line[:0], int64(*w.event.Time()))
 	for _, i := range w.columns {
 		line = append(line, ',')
 		switch x, words := w.row.values[i], w.kind.columns[i].words; {

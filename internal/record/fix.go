@@ -1,7 +1,6 @@
 package record
 
 import (
-	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -42,7 +41,6 @@ var Fix = &Kind{
 		fixSVD:     {name: "svd"},
 		fixQuality: {name: "fix", words: qualityWords()},
 	},
-	time:   func(ev *engine.Event) *clock.Time { return &ev.Fix.Time },
 	decode: decodeFix,
 	encode: encodeFix,
 }

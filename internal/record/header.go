@@ -47,6 +47,11 @@ func parseHeader(kind *Kind, cells [][]byte) (header, error) {
 		return h, fmt.Errorf("missing column %s: %s rows need a header with %s, but this line is %s",
 			strings.Join(missing, ", "), kind, strings.Join(needed, ","), excerpt(bytes.Join(cells, []byte(","))))
 	}
+	if kind.checkNames != nil {
+		if err := kind.checkNames(func(name string) bool { return slices.Contains(names, name) }); err != nil {
+			return h, fmt.Errorf("column %w", err)
+		}
+	}
 	return h, h.checkColumns(kind, names)
 }
 

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/imu"
 )
@@ -35,7 +34,6 @@ var IMU = &Kind{
 		imuMZ:   {name: "mz", with: []int{imuMX, imuMY}},
 		imuTemp: {name: "temp"},
 	},
-	time:   func(ev *engine.Event) *clock.Time { return &ev.IMU.Time },
 	decode: decodeIMU,
 	encode: encodeIMU,
 }

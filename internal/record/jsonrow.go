@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -32,12 +33,10 @@ type Message struct {
 	Time  clock.Time
 	Mono  clock.Mono
 	Delay time.Duration
-
-	kind *Kind
 }
 
 // SetTime sets the time of the event, whatever its kind.
-func (m *Message) SetTime(t clock.Time) { *m.kind.time(&m.Event) = t }
+func (m *Message) SetTime(t clock.Time) { *m.Event.Time() = t }
 
 // JSONParser reads input rows. The zero value is ready for use by one goroutine.
 type JSONParser struct {
@@ -65,7 +64,7 @@ func (p *JSONParser) parseFields() error {
 	if err != nil {
 		return err
 	}
-	p.message, p.values = Message{kind: kind}, row{}
+	p.message, p.values = Message{}, row{}
 	for i := range kind.columns {
 		c := &kind.columns[i]
 		text := p.object.get(c.name)
@@ -80,6 +79,9 @@ func (p *JSONParser) parseFields() error {
 		}
 	}
 	if err := kind.toEvent(&p.values, &p.message.Event); err != nil {
+		if kind.checkNames != nil { // only now, since the closure allocates
+			return cmp.Or(kind.checkNames(func(name string) bool { return p.object.get(name) != nil }), err)
+		}
 		return err
 	}
 	return p.parseStamp()

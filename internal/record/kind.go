@@ -1,13 +1,12 @@
 package record
 
 import (
-	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/geo"
 )
 
 // kinds lists every kind of input row. To add one, copy imu.go and name it here.
-var kinds = [...]*Kind{IMU, Fix}
+var kinds = [...]*Kind{IMU, Fix, Wheel}
 
 // Kind describes one kind of input row. The fields of time, which all kinds share,
 // are not among its columns.
@@ -15,9 +14,12 @@ type Kind struct {
 	name    string // the "type" of a JSON row
 	event   engine.Kind
 	columns []column
-	time    func(*engine.Event) *clock.Time
 	decode  func(*row, *engine.Event) error // fills all but the time, and checks it
 	encode  func(*engine.Event, *row)
+
+	// checkNames, if set, refuses a header or a JSON row that has none of the kind's
+	// several forms. Its error starts with a column's name.
+	checkNames func(has func(name string) bool) error
 }
 
 // String returns the kind's name, such as "imu".

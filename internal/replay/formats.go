@@ -14,9 +14,13 @@ const sniffBytes = 64 << 10
 // nmeaStart matches the start of a sentence of any talker.
 var nmeaStart = regexp.MustCompile(`\$[A-Z0-9]{4,},`)
 
-// startIMU reads an IMU file. No sample overtakes another, or the engine would drop it.
-func (s *stream) startIMU() error {
-	rows, err := record.NewCSVReader(s.input, s.path, record.IMU)
+func (s *stream) startIMU() error { return s.startSamples(record.IMU) }
+
+func (s *stream) startWheel() error { return s.startSamples(record.Wheel) }
+
+// startSamples reads a sensor's file. No sample overtakes another, or the engine would drop it.
+func (s *stream) startSamples(kind *record.Kind) error {
+	rows, err := record.NewCSVReader(s.input, s.path, kind)
 	if err != nil {
 		return err
 	}

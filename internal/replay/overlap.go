@@ -8,7 +8,7 @@ import (
 	"navd/internal/clock"
 )
 
-// suspectLead is how long after the first IMU sample the first fix may come before
+// suspectLead is how long after the first IMU sample an aid's first row may come before
 // it is worth reading ahead to see whether the two files meet at all.
 const suspectLead = time.Minute
 
@@ -36,10 +36,10 @@ func checkOverlap(a, b *stream) error {
 	return fmt.Errorf("the inputs do not overlap in time: %s, but %s; %s", a.span(), b.span(), diagnose(a, b))
 }
 
-// checkOverlapAhead finds, before any row is written, an IMU file that ends before the
-// first fix. It reads a second copy of the file, so a pipe's fault shows only at its end.
-func checkOverlapAhead(ctx context.Context, imu, gnss *stream) error {
-	if imu == nil || gnss == nil || imu.size == 0 || gnss.first.time.Sub(imu.first.time) < suspectLead {
+// checkOverlapAhead finds, before any row is written, an IMU file that ends before an
+// aid's first row. It reads a second copy of the file, so a pipe's fault shows only at its end.
+func checkOverlapAhead(ctx context.Context, imu, aid *stream) error {
+	if imu == nil || aid == nil || imu.size == 0 || aid.first.time.Sub(imu.first.time) < suspectLead {
 		return nil
 	}
 	in, err := openInput(ctx, imu.path)
@@ -48,13 +48,13 @@ func checkOverlapAhead(ctx context.Context, imu, gnss *stream) error {
 	}
 	defer in.close()
 	ahead := &stream{input: in}
-	for err = ahead.startIMU(); err == nil && !ahead.ended && ahead.last.time < gnss.first.time; {
+	for err = ahead.startIMU(); err == nil && !ahead.ended && ahead.last.time < aid.first.time; {
 		err = ahead.advance()
 	}
 	if err != nil {
 		return err
 	}
-	return checkOverlap(ahead, gnss)
+	return checkOverlap(ahead, aid)
 }
 
 func (s *stream) span() string {

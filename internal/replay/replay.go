@@ -22,6 +22,7 @@ const writeBufferBytes = 64 << 10
 type Options struct {
 	IMU      string // path of an imu CSV
 	GNSS     string // path of a fix CSV or of a receiver's capture
+	Wheel    string // path of a wheel CSV; it needs IMU
 	Outages  []Outage
 	Engine   engine.Config
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
@@ -54,6 +55,7 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 type run struct {
 	streams   []*stream // on a tie of arrivals the earlier stream goes first
 	imu, gnss *stream   // nil if not given
+	wheel     *stream   // likewise
 	origin    clock.Time
 	outages   []Outage
 	engine    *engine.Engine
@@ -66,6 +68,9 @@ type run struct {
 
 // open opens every file before it reads any, since one program may be feeding several pipes.
 func (r *run) open(ctx context.Context, opts Options) error {
+	if opts.Wheel != "" && opts.IMU == "" {
+		return errors.New("--wheel needs --imu in this version: give the IMU's file too, or leave the wheels out")
+	}
 	inputs := []struct {
 		path   string
 		stream **stream
@@ -73,6 +78,7 @@ func (r *run) open(ctx context.Context, opts Options) error {
 	}{
 		{opts.IMU, &r.imu, (*stream).startIMU},
 		{opts.GNSS, &r.gnss, func(s *stream) error { return s.startGNSS(r.imu) }},
+		{opts.Wheel, &r.wheel, (*stream).startWheel},
 	}
 	for _, each := range inputs {
 		if each.path != "" {
@@ -96,7 +102,10 @@ func (r *run) open(ctx context.Context, opts Options) error {
 	}
 	r.origin = r.streams[0].first.time
 	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
-	return checkOverlapAhead(ctx, r.imu, r.gnss)
+	if err := checkOverlapAhead(ctx, r.imu, r.gnss); err != nil {
+		return err
+	}
+	return checkOverlapAhead(ctx, r.imu, r.wheel)
 }
 
 func (r *run) play(terminal io.Writer) error {
@@ -105,6 +114,9 @@ func (r *run) play(terminal io.Writer) error {
 	defer bar.Clear()
 	for {
 		if err := checkOverlap(r.imu, r.gnss); err != nil {
+			return err
+		}
+		if err := checkOverlap(r.imu, r.wheel); err != nil {
 			return err
 		}
 		var next *stream
