@@ -14,9 +14,9 @@ func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export LOG... DIR",
 		Short: "Write a field log as plain files",
-		Long: `Export writes a field log into DIR as imu.csv, fixes.csv, the logged solution.csv,
-navd.toml, and the receiver's bytes as gnss.ubx. LOG is a file, the parts of a run,
-or a folder.`,
+		Long: `Export writes a field log into DIR as imu.csv, fixes.csv, wheel.csv if there were
+wheels, the logged solution.csv, navd.toml, and the receiver's bytes as gnss.ubx.
+LOG is a file, the parts of a run, or a folder.`,
 		Example: `  navd export /var/lib/navd/logs --run 12 trip
   navd replay --config trip/navd.toml --imu trip/imu.csv --gnss trip/fixes.csv`,
 		Args: func(_ *cobra.Command, args []string) error {

@@ -29,7 +29,7 @@ const (
 // arrived at arrival announced it.
 func (f *Feed) PulseTime(next clock.Time, arrival clock.Mono) {
 	in := Input{Basis: BasisPulseTime, Arrival: arrival}
-	*in.time() = next
+	*in.Event.Time() = next
 	f.inputs.Push(&in)
 }
 

@@ -18,6 +18,7 @@ const (
 	RefusedAge                      // by mono or delay, from the future or the distant past
 	RefusedNotGPS                   // far from the receiver's time
 	RefusedNotIMUScale              // far from the IMU's time
+	RefusedOffScale                 // a wheel sample's, far from the time of the inputs before it
 	causes
 )
 
@@ -36,7 +37,7 @@ type Refusal struct {
 }
 
 func (r *Refusals) add(cause Cause, in *Input, reference clock.Time) {
-	r[cause] = Refusal{r[cause].Count + 1, cause, in.Event.Kind, mark{*in.time(), in.Arrival}, reference}
+	r[cause] = Refusal{r[cause].Count + 1, cause, in.Event.Kind, mark{*in.Event.Time(), in.Arrival}, reference}
 }
 
 // Total returns the number of inputs refused.
@@ -49,10 +50,7 @@ func (r *Refusals) Total() (n uint64) {
 
 // String says what was wrong with the last input, and what to do.
 func (r Refusal) String() string {
-	what := "an IMU sample"
-	if r.kind == engine.KindFix {
-		what = "a fix"
-	}
+	what := [...]string{engine.KindIMU: "an IMU sample", engine.KindFix: "a fix", engine.KindWheel: "a wheel sample"}[r.kind]
 	t, ahead := r.row.t, r.row.t.SecondsSince(r.reference)
 	switch r.cause {
 	case RefusedBackward:
@@ -65,6 +63,9 @@ func (r Refusal) String() string {
 	case RefusedNotGPS:
 		return fmt.Sprintf("%s has t = %v, but GPS time is %v; t looks like %s: "+
 			"send GPS seconds since 1980-01-06, or mono or delay in place of t", what, t, r.reference, r.likelyBase())
+	case RefusedOffScale:
+		return fmt.Sprintf("%s has t = %v, but the other inputs are at %v: "+
+			"put it on their time scale, or send mono or delay in place of t", what, t, r.reference)
 	default:
 		return fmt.Sprintf("%s has t = %v, but the IMU's is %v: put all rows on one time scale", what, t, r.reference)
 	}

@@ -66,14 +66,6 @@ type Input struct {
 	Following int // IMU rows that came after this one in its datagram
 }
 
-// time points to the time of the event.
-func (in *Input) time() *clock.Time {
-	if in.Event.Kind == engine.KindFix {
-		return &in.Event.Fix.Time
-	}
-	return &in.Event.IMU.Time
-}
-
 // SourceStatus is the state of a source, and its counts since the start.
 type SourceStatus struct {
 	SourceInfo

@@ -42,7 +42,7 @@ type stamper struct {
 
 // scale is what holds for one timeline only.
 type scale struct {
-	imu, receiver, fixRows stream
+	imu, receiver, fixRows, wheel stream
 
 	newest    mark
 	hasNewest bool
@@ -52,6 +52,8 @@ func (s *stamper) streamOf(in *Input) *stream {
 	switch {
 	case in.Event.Kind == engine.KindIMU:
 		return &s.current.imu
+	case in.Event.Kind == engine.KindWheel:
+		return &s.current.wheel
 	case in.Basis == BasisReceiver:
 		return &s.current.receiver
 	}
@@ -68,12 +70,12 @@ func (s *stamper) take(in *Input) {
 	if in.Basis.onHostClock() && !s.stampFromHost(in, st) || in.Basis == BasisSender && !s.checkScale(in) {
 		return
 	}
-	row, first, before := mark{*in.time(), in.Arrival}, !st.started, st.last.t
-	verdict := st.judge(row, in.Basis == BasisArrival && in.Made <= in.Arrival || s.vouches(st, row))
+	row, first, before := mark{*in.Event.Time(), in.Arrival}, !st.started, st.last.t
+	verdict := s.judge(in, st, row)
 
 	if st.holding {
 		st.holding = false
-		if verdict == accept && row.t.Sub(*st.held.time()) >= resolution {
+		if verdict == accept && row.t.Sub(*st.held.Event.Time()) >= resolution {
 			s.released = st.held // a new timeline would clear it in the stream
 			s.pass(&s.released, st)
 		} else {
@@ -88,7 +90,7 @@ func (s *stamper) take(in *Input) {
 	case wild:
 		s.refused.add(RefusedWild, in, before)
 	case accept, restart:
-		if verdict == restart || first && s.current.hasNewest && !s.current.newest.sharesScale(row) {
+		if verdict == restart || first && st != &s.current.wheel && s.current.hasNewest && !s.current.newest.sharesScale(row) {
 			s.forgetMappings(in)
 			s.newTimeline(st)
 		}
@@ -96,12 +98,27 @@ func (s *stamper) take(in *Input) {
 	}
 }
 
+// judge holds a row against its stream. The wheels only follow the time scale, since a
+// fault of their clock is not worth a new start of the engine.
+func (s *stamper) judge(in *Input, st *stream, row mark) verdict {
+	before := st.order
+	verdict := st.judge(row, in.Basis == BasisArrival && in.Made <= in.Arrival || s.vouches(st, row))
+	switch {
+	case verdict != restart || st != &s.current.wheel:
+		return verdict
+	case row.t.Sub(before.last.t) >= resolution:
+		return accept
+	}
+	st.order = before
+	return backward
+}
+
 // takePulse learns from an edge or its announcement. Both are of the receiver's scale.
 func (s *stamper) takePulse(in *Input) {
 	switch {
 	case !s.hasGPS:
 	case in.Basis == BasisPulseTime:
-		s.byFixes.Announce(*in.time(), in.Arrival)
+		s.byFixes.Announce(*in.Event.Time(), in.Arrival)
 	case !s.byFixes.Pulse(in.Made):
 		s.strayPulses++
 	}
@@ -117,7 +134,7 @@ func (s *stamper) vouches(st *stream, row mark) bool {
 
 // finish counts the inputs that are still held, since nothing will bear them out.
 func (s *stamper) finish() {
-	for _, st := range [...]*stream{&s.current.imu, &s.current.receiver, &s.current.fixRows} {
+	for _, st := range [...]*stream{&s.current.imu, &s.current.receiver, &s.current.fixRows, &s.current.wheel} {
 		if st.holding {
 			s.refused.add(RefusedWild, &st.held, st.last.t)
 		}
@@ -130,10 +147,10 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 		in.Made = s.spread.Stamp(in.Arrival, in.Following)
 	}
 	offset := s.mapping().Offset(in.Made)
-	*in.time() = clock.Time(in.Made).Add(offset)
+	*in.Event.Time() = clock.Time(in.Made).Add(offset)
 	switch age := in.Arrival.Sub(in.Made); {
 	case age < -hostSlack || age > sameScale:
-		s.refused.add(RefusedAge, in, in.time().Add(age))
+		s.refused.add(RefusedAge, in, in.Event.Time().Add(age))
 		return false
 	case st.started && in.Basis == BasisMono && st.basis == BasisMono && in.Made <= st.made:
 		s.refused.add(RefusedBackward, in, st.last.t)
@@ -146,14 +163,14 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 	if st.started && st.last.t.Sub(t) <= hostSlack {
 		t = max(t, st.last.t.Add(resolution))
 	}
-	*in.time() = t
+	*in.Event.Time() = t
 	return true
 }
 
 // checkScale reports whether a sender's own time is on the scale of the receiver, or
-// without one, of the IMU.
+// without one, of the IMU. A wheel sample must fit whatever came before it.
 func (s *stamper) checkScale(in *Input) bool {
-	row, imu := mark{*in.time(), in.Arrival}, &s.current.imu
+	row, imu := mark{*in.Event.Time(), in.Arrival}, &s.current.imu
 	if s.hasGPS {
 		if now := s.gps.at(in.Arrival); row.t.Sub(now).Abs() > sameScale {
 			s.refused.add(RefusedNotGPS, in, now)
@@ -161,8 +178,12 @@ func (s *stamper) checkScale(in *Input) bool {
 		}
 		return true
 	}
+	if c := &s.current; in.Event.Kind == engine.KindWheel && c.hasNewest && !c.newest.sharesScale(row) {
+		s.refused.add(RefusedOffScale, in, c.newest.t)
+		return false
+	}
 	imuLeads := imu.started && !imu.basis.onHostClock() && in.Arrival.Sub(imu.last.arrival) < sameScale
-	if in.Event.Kind != engine.KindIMU && imuLeads && !imu.last.sharesScale(row) {
+	if in.Event.Kind == engine.KindFix && imuLeads && !imu.last.sharesScale(row) {
 		s.refused.add(RefusedNotIMUScale, in, imu.last.t)
 		return false
 	}
@@ -171,9 +192,9 @@ func (s *stamper) checkScale(in *Input) bool {
 
 // pass learns from an accepted input, and emits it.
 func (s *stamper) pass(in *Input, st *stream) {
-	row, c := mark{*in.time(), in.Arrival}, &s.current
+	row, c := mark{*in.Event.Time(), in.Arrival}, &s.current
 	switch {
-	case in.Basis.onHostClock():
+	case in.Basis.onHostClock(), in.Event.Kind == engine.KindWheel:
 	case in.Event.Kind == engine.KindIMU:
 		s.byIMU.Observe(row.t, row.arrival)
 	case in.Basis == BasisReceiver:
@@ -203,7 +224,7 @@ func (s *stamper) mapping() *clock.Mapping {
 // mappingLeapt reports whether the mapping is too far from the stamps in use for a slew.
 func (s *stamper) mappingLeapt(now clock.Mono) bool {
 	c, offset := &s.current, s.mapping().Offset(now)
-	return max(c.imu.slew.Behind(offset, now).Abs(), c.fixRows.slew.Behind(offset, now).Abs()) > hostSlack
+	return max(c.imu.slew.Behind(offset, now).Abs(), c.fixRows.slew.Behind(offset, now).Abs(), c.wheel.slew.Behind(offset, now).Abs()) > hostSlack
 }
 
 // forgetMappings drops what was learned of the scale that in has left. Only the

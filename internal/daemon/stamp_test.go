@@ -39,15 +39,19 @@ type stamped struct {
 // stampRig drives a stamper, and checks that each kind's times increase within a timeline.
 type stampRig struct {
 	stamper
-	imu, fixes []stamped
+	imu, fixes, wheels []stamped
 }
 
 func newStampRig(t *testing.T) *stampRig {
 	r := &stampRig{}
 	r.emit = func(in *Input, onMono bool) {
-		list, s := &r.imu, stamped{*in.time(), in.Event.Timeline, onMono}
-		if in.Event.Kind == engine.KindFix {
+		list, s := &r.imu, stamped{*in.Event.Time(), in.Event.Timeline, onMono}
+		switch in.Event.Kind {
+		case engine.KindIMU:
+		case engine.KindFix:
 			list = &r.fixes
+		case engine.KindWheel:
+			list = &r.wheels
 		}
 		if n := len(*list); n > 0 && (*list)[n-1].timeline == s.timeline && s.t.Sub((*list)[n-1].t) < resolution {
 			t.Fatalf("%v follows %v", s.t, (*list)[n-1].t)

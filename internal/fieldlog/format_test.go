@@ -83,8 +83,10 @@ func TestEveryFieldComesBackBitForBit(t *testing.T) {
 		e := sample.Input.Event
 		sample.Topic, sample.Input.Event = TopicIMU, engine.Event{Kind: engine.KindIMU, Timeline: e.Timeline, IMU: e.IMU}
 		fix.Topic, fix.Input.Event = TopicFix, engine.Event{Kind: engine.KindFix, Timeline: e.Timeline, Fix: e.Fix}
+		speeds := Message{Topic: TopicWheel, Input: fix.Input}
+		speeds.Input.Event = engine.Event{Kind: engine.KindWheel, Timeline: e.Timeline, Wheel: e.Wheel}
 		status.Topic = TopicAid
-		for _, m := range []Message{sample, fix, status} {
+		for _, m := range []Message{sample, fix, speeds, status} {
 			// The text tells −0 from 0, which == does not.
 			if got, want := fmt.Sprintf("%#v", roundTrip(t, m)), fmt.Sprintf("%#v", m); got != want {
 				t.Fatalf("got  %s\nwant %s", got, want)
@@ -194,7 +196,7 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 		got.Topics[topic] = got.Topics[topic][1:]
 	}
 	for _, in := range r.inputs {
-		want := map[string]any{"number": fmt.Sprint(in.Number), "t_ns": fmt.Sprint(int64(in.Time())),
+		want := map[string]any{"number": fmt.Sprint(in.Number), "t_ns": fmt.Sprint(int64(*in.Event.Time())),
 			"arrival_ns": fmt.Sprint(int64(in.Arrival)), "correction": fmt.Sprint(in.Correction)}
 		if s, f := in.Event.IMU, in.Event.Fix; in.Event.Kind == engine.KindIMU {
 			want["ax"], want["az"], want["gy"] = s.AccelMPerS2.X, s.AccelMPerS2.Z, s.GyroRadPerS.Y

@@ -9,6 +9,7 @@ import (
 	"navd/internal/gnss"
 	"navd/internal/imu"
 	"navd/internal/output"
+	"navd/internal/wheel"
 )
 
 // Topic is a kind of message. Its number is no part of the format.
@@ -18,6 +19,7 @@ type Topic uint8
 const (
 	TopicIMU Topic = iota
 	TopicFix
+	TopicWheel
 	TopicSolution
 	TopicReceiver
 	TopicAid
@@ -29,6 +31,7 @@ const (
 var topics = [topicCount]struct{ name, schema string }{
 	TopicIMU:      {"/input/imu", "navd.Imu"},
 	TopicFix:      {"/input/fix", "navd.Fix"},
+	TopicWheel:    {"/input/wheel", "navd.Wheel"},
 	TopicSolution: {"/solution", "navd.Solution"},
 	TopicReceiver: {"/receiver", "navd.ReceiverBytes"},
 	TopicAid:      {"/aids", "navd.AidStatus"},
@@ -37,7 +40,7 @@ var topics = [topicCount]struct{ name, schema string }{
 }
 
 // inputTopics has the topic of each kind of event.
-var inputTopics = [...]Topic{engine.KindIMU: TopicIMU, engine.KindFix: TopicFix}
+var inputTopics = [...]Topic{engine.KindIMU: TopicIMU, engine.KindFix: TopicFix, engine.KindWheel: TopicWheel}
 
 // IsInput reports whether the topic's messages are an Input.
 func (t Topic) IsInput() bool { return slices.Contains(inputTopics[:], t) }
@@ -67,14 +70,6 @@ type Input struct {
 	// Correction is Events of the correction that the fast loop took up with this event,
 	// or zero. It counts no unfused event.
 	Correction uint64
-}
-
-// Time returns the time of the event.
-func (in *Input) Time() clock.Time {
-	if in.Event.Kind == engine.KindFix {
-		return in.Event.Fix.Time
-	}
-	return in.Event.IMU.Time
 }
 
 // Row returns the row that the daemon publishes for the input's solution.
@@ -108,6 +103,9 @@ func (c *codec) message(m *Message) {
 	case TopicFix:
 		c.input(m, engine.KindFix)
 		c.fix(&m.Input.Event.Fix)
+	case TopicWheel:
+		c.input(m, engine.KindWheel)
+		c.wheel(&m.Input.Event.Wheel)
 	case TopicSolution:
 		c.solution(&m.logged)
 	case TopicReceiver:
@@ -171,6 +169,12 @@ func (c *codec) fix(f *gnss.Fix) {
 	c.flag(27, "has_vn_ve", &f.HasVelocity)
 	c.flag(28, "has_vd", &f.HasVelocityDown)
 	c.flag(29, "has_sea_level", &f.HasSeaLevel)
+}
+
+func (c *codec) wheel(s *wheel.Sample) {
+	integer(c, 10, "t_ns", &s.Time)
+	c.double(11, "left", &s.LeftMPerS)
+	c.double(12, "right", &s.RightMPerS)
 }
 
 // exactQuality tells apart the two qualities that a solution calls single.

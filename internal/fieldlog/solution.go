@@ -138,7 +138,7 @@ func (r *loggedRow) row() output.Row {
 
 // stepped returns the row of an input, from the row before.
 func (r loggedRow) stepped(in *Input, steps []int64) loggedRow {
-	stamps := in.Row(&engine.Solution{Time: in.Time()})
+	stamps := in.Row(&engine.Solution{Time: *in.Event.Time()})
 	r.time, r.mono, r.timeUnknown = stamps.Time, stamps.Mono, stamps.TimeUnknown
 	for i, step := range steps[:min(len(steps), columnCount)] {
 		r.digits[i] += step

@@ -156,7 +156,7 @@ func TestWrittenRowsReadBack(t *testing.T) {
 		var text bytes.Buffer
 		w, err := NewCSVWriter(&text, kind, strings.Split("mx,my,mz,temp,vn,ve,vd,sn,se,sd,svn,sve,svd,fix,arrival", ",")...)
 		for i := range events {
-			err = errors.Join(err, w.Write(&events[i], *kind.time(&events[i])+7))
+			err = errors.Join(err, w.Write(&events[i], *events[i].Time()+7))
 		}
 		rows, _, readErr := readAll(kind, text.String())
 		same := func(r Row, ev engine.Event) bool { return r.Event == ev && r.Arrival == r.Time+7 }

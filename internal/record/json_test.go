@@ -29,7 +29,6 @@ func TestJSONStamps(t *testing.T) {
 		{Stamp: StampDelay, Delay: 20 * time.Millisecond},
 		{Stamp: StampNone},
 	} {
-		want.kind = IMU
 		want.Event.IMU = imu.Sample{Time: want.Time, AccelMPerS2: geo.Vec3{X: 1, Y: 2, Z: -9.5}, GyroRadPerS: geo.Vec3{X: 4, Y: 5, Z: 0.6}}
 		if got, err := p.Parse([]byte(goodJSON[i])); err != nil || *got != want {
 			t.Errorf("%s: got %+v, %v", goodJSON[i], got, err)
@@ -43,7 +42,7 @@ func TestJSONFixIsTheCSVRow(t *testing.T) {
 	if err != nil || jsonErr != nil {
 		t.Fatal(err, jsonErr)
 	}
-	if m.SetTime(7e9); m.Event != rows[0].Event || m.Stamp != StampTime {
+	if *m.Event.Time() = 7e9; m.Event != rows[0].Event || m.Stamp != StampTime {
 		t.Errorf("got %+v, want %+v", m, rows[0].Event)
 	}
 }
@@ -54,8 +53,8 @@ var badJSON = map[string]string{
 	`{` + imuFields + `}{}`:             "not JSON",
 	`{` + imuFields + `,"ax":NaN}`:      "not JSON, which has no NaN",
 	`[1]`:                               "not a JSON object",
-	`{}`:                                "field type: a value is needed, one of [imu fix]",
-	`{"type":"sonar"}`:                  `field type: "sonar": not one of [imu fix]`,
+	`{}`:                                "field type: a value is needed, one of [imu fix wheel]",
+	`{"type":"sonar"}`:                  `field type: "sonar": not one of [imu fix wheel]`,
 	`{` + imuFields + `,"gz":null}`:     "field gz: a value is needed",
 	`{` + imuFields + `,"ay":"2"}`:      `field ay: "\"2\"": not a number`,
 	`{` + imuFields + `,"ay":1e999}`:    `field ay: "1e999": not a finite number`,
@@ -132,7 +131,7 @@ func FuzzJSONParser(f *testing.F) {
 		if err != nil {
 			return
 		}
-		for i, c := range got.kind.columns {
+		for i, c := range kinds[got.Event.Kind].columns {
 			var x *float64
 			if value := members[c.name]; c.words != nil {
 				continue

@@ -28,15 +28,12 @@ var (
 
 // Message is one row of an input stream.
 type Message struct {
-	Event engine.Event // its time is Time until SetTime
+	Event engine.Event // its time is Time
 	Stamp Stamp        // which of the next three holds; the others are zero
 	Time  clock.Time
 	Mono  clock.Mono
 	Delay time.Duration
 }
-
-// SetTime sets the time of the event, whatever its kind.
-func (m *Message) SetTime(t clock.Time) { *m.Event.Time() = t }
 
 // JSONParser reads input rows. The zero value is ready for use by one goroutine.
 type JSONParser struct {
@@ -116,8 +113,7 @@ func (p *JSONParser) parseStamp() error {
 		}
 		switch m.Stamp = StampTime + Stamp(i); m.Stamp {
 		case StampTime:
-			m.Time = t
-			m.SetTime(t)
+			m.Time, *m.Event.Time() = t, t
 		case StampMono:
 			m.Mono = clock.Mono(t)
 		default:

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"navd/internal/clock"
@@ -21,6 +22,7 @@ import (
 const (
 	imuFileName      = "imu.csv"
 	fixFileName      = "fixes.csv"
+	wheelFileName    = "wheel.csv"
 	solutionFileName = "solution.csv"
 	settingsFileName = "navd.toml"
 	receiverFileName = "gnss.ubx"
@@ -29,7 +31,11 @@ const (
 // maxScales bounds the files of an export, which are all open at once.
 const maxScales = 100
 
-var fixColumns = []string{"vn", "ve", "vd", "sn", "se", "sd", "svn", "sve", "svd", "fix", "arrival"}
+var (
+	fixColumns   = []string{"vn", "ve", "vd", "sn", "se", "sd", "svn", "sve", "svd", "fix", "arrival"}
+	speedColumns = []string{"speed", "arrival"}
+	sideColumns  = []string{"left", "right", "arrival"}
+)
 
 // ExportOptions says which field log to write as files, and where.
 type ExportOptions struct {
@@ -44,12 +50,19 @@ type scale struct {
 	timeline      uint32
 	inputs        uint64
 	imuColumns    []string
-	imu, fixes    *record.CSVWriter
-	lastFix       clock.Time
-	hasFix        bool
+	wheelColumns  []string // nil if there is no wheel sample
+	imu           *record.CSVWriter
+	fixes, wheel  aidFile
 	sample        clock.Time // the newest
 	sampleArrival clock.Mono
 	hasSample     bool
+}
+
+// aidFile takes the rows of one kind that are not the IMU's.
+type aidFile struct {
+	*record.CSVWriter
+	last    clock.Time
+	started bool
 }
 
 // export is the state of one export.
@@ -60,7 +73,7 @@ type export struct {
 	inputs, bytes               uint64 // up to where the survey has read
 	missingInputs, missingBytes uint64
 	startsLate                  bool
-	stray                       int // fixes that do not follow the one before
+	stray                       int // fixes and wheel samples that do not follow the one before
 
 	names              []string
 	files              []*record.File
@@ -93,7 +106,7 @@ func Export(ctx context.Context, opts ExportOptions) (names, warnings []string, 
 		return nil, warnings, err
 	}
 	if e.stray > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d fixes were left out, being no later than the fix before them", e.stray))
+		warnings = append(warnings, fmt.Sprintf("%d fixes or wheel samples were left out, being no later than the one before them", e.stray))
 	}
 	for _, file := range e.files {
 		if err := file.Commit(); err != nil {
@@ -151,6 +164,13 @@ func (e *export) survey(m *fieldlog.Message) error {
 	if in.Event.IMU.HasTemp && !slices.Contains(s.imuColumns, "temp") {
 		s.imuColumns = append(s.imuColumns, "temp")
 	}
+	switch w := &in.Event.Wheel; {
+	case in.Event.Kind != engine.KindWheel:
+	case w.LeftMPerS != w.RightMPerS:
+		s.wheelColumns = sideColumns
+	case s.wheelColumns == nil:
+		s.wheelColumns = speedColumns
+	}
 	return nil
 }
 
@@ -204,6 +224,21 @@ func (e *export) createCSV(name string, kind *record.Kind, columns []string) (*r
 	return record.NewCSVWriter(file, kind, columns...)
 }
 
+// createInputs starts the files of a scale, with suffix in their names.
+func (e *export) createInputs(s *scale, suffix string) (err error) {
+	named := func(name string) string { return strings.Replace(name, ".", suffix+".", 1) }
+	if s.imu, err = e.createCSV(named(imuFileName), record.IMU, s.imuColumns); err != nil {
+		return err
+	}
+	if s.fixes.CSVWriter, err = e.createCSV(named(fixFileName), record.Fix, fixColumns); err != nil {
+		return err
+	}
+	if s.wheelColumns != nil {
+		s.wheel.CSVWriter, err = e.createCSV(named(wheelFileName), record.Wheel, s.wheelColumns)
+	}
+	return err
+}
+
 func (e *export) createFiles(settings []byte) (err error) {
 	if err := os.MkdirAll(e.Dir, 0o777); err != nil {
 		return fmt.Errorf("%s: cannot make the folder: %w", e.Dir, withoutPath(err))
@@ -213,14 +248,11 @@ func (e *export) createFiles(settings []byte) (err error) {
 	}
 	longest := slices.MaxFunc(e.scales, func(a, b *scale) int { return cmp.Compare(a.inputs, b.inputs) })
 	for i, s := range e.scales {
-		imuName, fixName := imuFileName, fixFileName
+		suffix := ""
 		if s != longest {
-			imuName, fixName = fmt.Sprintf("imu-%d.csv", i+1), fmt.Sprintf("fixes-%d.csv", i+1)
+			suffix = fmt.Sprint("-", i+1)
 		}
-		if s.imu, err = e.createCSV(imuName, record.IMU, s.imuColumns); err != nil {
-			return err
-		}
-		if s.fixes, err = e.createCSV(fixName, record.Fix, fixColumns); err != nil {
+		if err := e.createInputs(s, suffix); err != nil {
 			return err
 		}
 	}
@@ -249,22 +281,29 @@ func (e *export) write(m *fieldlog.Message) (err error) {
 	return err
 }
 
-// writeInput dates a fix's arrival by the IMU's newest sample, so that a replay of the
+// writeInput dates an aid's arrival by the IMU's newest sample, so that a replay of the
 // files meets the two in the order that the daemon did.
 func (e *export) writeInput(s *scale, in *fieldlog.Input) error {
-	t := in.Time()
+	t := *in.Event.Time()
 	if in.Event.Kind == engine.KindIMU {
 		s.sample, s.sampleArrival, s.hasSample = t, in.Arrival, true
 		return s.imu.Write(&in.Event, t)
 	}
-	if s.hasFix && t.Sub(s.lastFix) < record.TimeResolution {
+	file := &s.fixes
+	if in.Event.Kind == engine.KindWheel {
+		file = &s.wheel
+	}
+	if file.CSVWriter == nil { // the first wheel sample came after the survey
+		return nil
+	}
+	if file.started && t.Sub(file.last) < record.TimeResolution {
 		e.stray++
 		return nil
 	}
-	s.lastFix, s.hasFix = t, true
+	file.last, file.started = t, true
 	delay := in.Arrival.Sub(in.Made)
 	if s.hasSample {
 		delay = s.sample.Sub(t) + max(in.Arrival.Sub(s.sampleArrival), record.TimeResolution)
 	}
-	return s.fixes.Write(&in.Event, t.Add(min(max(delay, 0), time.Hour))) // a file may state no more
+	return file.Write(&in.Event, t.Add(min(max(delay, 0), time.Hour))) // a file may state no more
 }

@@ -59,9 +59,12 @@ type outageOrigin struct {
 	lastArrival      clock.Mono
 }
 
-// since takes in each input in turn.
+// since takes in each input in turn. Wheel samples play no part.
 func (o *outageOrigin) since(in *fieldlog.Input) time.Duration {
-	t, sample := in.Time(), in.Event.Kind == engine.KindIMU
+	if in.Event.Kind == engine.KindWheel {
+		return 0
+	}
+	t, sample := *in.Event.Time(), in.Event.Kind == engine.KindIMU
 	switch {
 	case !o.started || sample && !o.sampled:
 		o.started, o.sampled, o.origin = true, sample, t
