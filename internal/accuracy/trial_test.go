@@ -19,6 +19,7 @@ import (
 type trial struct {
 	name            string
 	recording, gnss string // the folder, and the file in it
+	wheel           string
 	sets            []string
 	outages         []string // a replay for each; with none, one replay
 	outageCount     int      // that the replays must score together
@@ -79,6 +80,9 @@ func (tr trial) replay(t *testing.T, outage string) result {
 	must(err)
 
 	opts := replay.Options{IMU: file("imu.csv"), GNSS: file(tr.gnss), Engine: settings.Engine()}
+	if tr.wheel != "" {
+		opts.Wheel = file(tr.wheel)
+	}
 	score := exec.Command(python, testenv.Shared(t, "score"), solution.Name(), file("reference.csv"), fmt.Sprint("--skip=", tr.skipS))
 	if outage != "" {
 		parsed, err := replay.ParseOutage(outage)

@@ -37,6 +37,24 @@ var models = []struct {
 	{"Rest", 3, byScale, 0, func(r *rig) Model { return &Rest{gyro: r.reading.Gyro} }},
 	{"Loiter", 3, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED} }},
 	{"Loiter, vertical only", 1, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, from: 2} }},
+	{"Standstill", 3, exact, windowLeftOut, func(*rig) Model { return &Standstill{} }},
+	{"Chassis", 2, byScale, 0, chassisModel},
+	{"Wheel", 1, lagged, windowLeftOut, wheelModel},
+}
+
+func chassisModel(r *rig) Model {
+	a := NewChassis(r)
+	a.bodyToAxes, a.seconds = geo.Exp(geo.Vec3{Y: 0.2, Z: -0.3}).Mat(), 0.1
+	r.Filter().SetValue(a.axle, -1.3)
+	r.Filter().SetValue(a.mount.State(0), 0.04)
+	return &a
+}
+
+func wheelModel(r *rig) Model {
+	a := NewWheel(r)
+	a.reading, a.axleBody, a.forward = Speed{MPerS: 9, Seconds: 0.1, AgeS: 0.04}, leverBody, geo.Vec3{X: 5, Y: -7, Z: 4}.Unit()
+	r.Filter().SetValue(a.scale, 0.02)
+	return &a
 }
 
 func positionModel(r *rig, rows int) Model {

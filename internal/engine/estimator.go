@@ -6,6 +6,8 @@ import (
 	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/gnss"
+	"navd/internal/ring"
+	"navd/internal/wheel"
 )
 
 // phase is how much the estimator knows.
@@ -54,6 +56,8 @@ type estimator struct {
 	repairableAt clock.Time // the end of the probation after a repair
 
 	noise      noiseModel
+	wheels     wheels
+	groundAt   clock.Time
 	stillness  align.Stillness
 	checkedAt  clock.Time
 	fixes      cadence
@@ -63,6 +67,7 @@ type estimator struct {
 
 func (e *estimator) init(cfg Config, status *Status) {
 	e.cfg, e.status, e.noise.spec = cfg, status, cfg.Grade.Spec()
+	e.wheels.samples = ring.NewWindow[wheel.Sample](maxWheelSamples)
 	for i := range e.filters {
 		e.filters[i] = ekf.New(capacity)
 	}
@@ -85,6 +90,7 @@ func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.
 func (e *estimator) forgetTime() {
 	e.fixes, e.position = cadence{}, positionRecord{}
 	e.memory.lateS, e.memory.lateVariance = 0, 0
+	e.wheels.clear()
 }
 
 // enter begins a sample, which advance then integrates in one part or several.
@@ -195,5 +201,11 @@ func (e *estimator) describe(s *Status) {
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
 		s.IMULateS, s.IMULateSigmaS = n.ins.LateS, root(n.ins.Filter().Variance(n.ins.Late))
+		if e.cfg.Vehicle == Car {
+			s.MountYawRad, s.MountPitchRad, s.AxleM = n.chassis.Mounting(&n.ins)
+		}
+		if s.Aids[AidWheel].Accepted > 0 {
+			s.WheelScale, s.WheelLagS = n.wheel.Calibration(&n.ins)
+		}
 	}
 }

@@ -60,6 +60,10 @@ func (f *Filter) Step(ev *Event) *Correction {
 		changed = f.addSample(ev)
 	case KindFix:
 		f.addFix(ev)
+	case KindWheel:
+		if !f.estimator.wheels.add(&ev.Wheel) {
+			f.status.BadSamples++
+		}
 	}
 	if !f.work() && !changed {
 		return nil

@@ -13,7 +13,7 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 32
+	capacity = 36
 
 	// maxRows is the largest group of measurements.
 	maxRows = 3
@@ -27,6 +27,11 @@ type navigator struct {
 	velocity aid.Velocity
 	rest     aid.Rest
 	loiter   aid.Loiter
+
+	// Only of a car.
+	standstill aid.Standstill
+	chassis    aid.Chassis
+	wheel      aid.Wheel
 }
 
 // The sensors' errors, as indices of sensorBlocks.
@@ -62,6 +67,9 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 	n.ins.Init(f, phi, state, cfg.Grade.Spec())
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
+	if cfg.Vehicle == Car {
+		n.chassis, n.wheel = aid.NewChassis(&n.ins), aid.NewWheel(&n.ins)
+	}
 	for i, b := range n.sensorBlocks() {
 		n.recall(i, known, math.Sqrt(f.Variance(b.State(0))))
 	}

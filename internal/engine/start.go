@@ -43,7 +43,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 	e.leader().ins.Unsettle(doubt)
 	e.leader().holdScales(p != aligned)
 	e.phase, e.given, e.hasHeight = p, false, false
-	e.checkedAt, e.judgedAt, e.verticalAt, e.repairableAt = t, t, t, t
+	e.checkedAt, e.judgedAt, e.verticalAt, e.repairableAt, e.groundAt = t, t, t, t, t
 }
 
 // startGiven begins from Config.Initial, if there is one that has not been used.

@@ -15,15 +15,21 @@ const (
 	AidVelocity
 	AidRest
 	AidLoiter
+	AidStandstill
+	AidChassis
+	AidWheel
 	aidCount
 )
 
 func newAidStatus() [aidCount]aid.Status {
 	return [aidCount]aid.Status{
-		AidPosition: {Name: "fix position"},
-		AidVelocity: {Name: "fix velocity"},
-		AidRest:     {Name: "rest"},
-		AidLoiter:   {Name: "bounded speed"},
+		AidPosition:   {Name: "fix position"},
+		AidVelocity:   {Name: "fix velocity"},
+		AidRest:       {Name: "rest"},
+		AidLoiter:     {Name: "bounded speed"},
+		AidStandstill: {Name: "standstill"},
+		AidChassis:    {Name: "no sideslip"},
+		AidWheel:      {Name: "wheel speed"},
 	}
 }
 
@@ -39,4 +45,9 @@ type Status struct {
 	AccelShare, GyroShare   float64    // of the vibration, in variance, that acts as noise
 	IMULateS, IMULateSigmaS float64    // how late the IMU's stamps are against the fixes' time
 	VelocityLagS            float64    // of the fixes' velocity behind their time
+
+	// Of a car: its nose's direction in body axes, to the right and up; how far ahead of the
+	// IMU its rear axle is; and its wheels' excess over the true speed, and their lag.
+	MountYawRad, MountPitchRad, AxleM aid.Estimate
+	WheelScale, WheelLagS             aid.Estimate
 }

@@ -30,10 +30,11 @@ func (e *estimator) leave(s *sample) {
 		for _, i := range e.bank.Live() {
 			e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
 		}
-		if e.wantsRest() && !e.underWay() {
+		if !e.underWay() && (e.fuseStandstill() || e.wantsRest()) {
 			e.fuseRest(span)
 		}
 	}
+	e.fuseGround()
 	if e.phase == searching {
 		e.change.Add(&s.Interval, e.cfg.AntennaBody, &e.noise.now)
 	}

@@ -23,6 +23,10 @@ type Process interface {
 	// the mean over the last 2·lagS seconds. perLag is its derivative by lagS.
 	VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel, perLag geo.Vec3)
 
+	// BodyMotion returns the present motion of a point fixed to the body, in body axes. The
+	// Jacobian is that of its velocity.
+	BodyMotion(leverBody geo.Vec3, j *ekf.Jacobian) BodyMotion
+
 	// RateOf returns the body's mean rate against the Earth, in body axes, from the
 	// gyros' mean reading.
 	RateOf(gyro geo.Vec3, j *ekf.Jacobian) geo.Vec3
@@ -88,6 +92,35 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	accel := gravity.AddScaled(1/p.Seconds, p.ForceECEF)
 	j.AddColumn(n.Late, accel.Scale(n.motion.accelShare).Sub(swingPerLag))
 	return n.VelECEF.Sub(shortfall).Add(swing).AddScaled(n.aheadS, accel.Sub(swingPerLag)), swingPerLag.AddScaled(n.motion.accelShare, perLag)
+}
+
+// BodyMotion is motion against the Earth, in body axes.
+type BodyMotion struct {
+	Vel         geo.Vec3
+	Rate, Accel geo.Vec3 // recent means, and zero where they do not stand out of the noise
+	ToECEF      geo.Quat
+}
+
+// turnWindowS is the span over which BodyMotion takes the rate of turn.
+const turnWindowS = 0.1
+
+// BodyMotion implements Process.
+func (n *INS) BodyMotion(leverBody geo.Vec3, j *ekf.Jacobian) BodyMotion {
+	ecefToBody, gravity := n.BodyToECEF.Mat().T(), geo.Gravity(n.PosECEF)
+	var rate geo.Vec3
+	if p := n.trail.last(turnWindowS); p.Seconds > 0 {
+		rate = p.TurnBody.Scale(1 / p.Seconds).Sub(ecefToBody.Apply(geo.EarthRateECEF()))
+	}
+	clearRate := rate.Times(n.motion.rateShare)
+	j.Clear()
+	j.Add(n.Velocity, ecefToBody)
+	j.Add(n.Attitude, ecefToBody.Mul(geo.Skew(n.VelECEF)))
+	j.Add(n.GyroBias, geo.Skew(leverBody))
+	j.Add(n.GyroScale, geo.Skew(leverBody).MulDiag(clearRate))
+	return BodyMotion{
+		Vel:  ecefToBody.Apply(n.VelECEF).Add(rate.Cross(leverBody)),
+		Rate: clearRate, Accel: ecefToBody.Apply(n.motion.forceECEF(gravity).Add(gravity)), ToECEF: n.BodyToECEF,
+	}
 }
 
 // RateOf implements Process.

@@ -3,6 +3,7 @@ package status
 import (
 	"math"
 
+	"navd/internal/aid"
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -51,7 +52,7 @@ func LearnedOf(s *engine.Status) []Value {
 	axes := func(name, unit string, v geo.Vec3, per float64) Value {
 		return Value{name, unit, []Number{Number(v.X / per), Number(v.Y / per), Number(v.Z / per)}, Unknown()}
 	}
-	return []Value{
+	values := []Value{
 		axes("accelerometer bias", "m/s²", s.Accel.Bias, 1),
 		axes("gyro bias", "°/s", s.Gyro.Bias, geo.Degree),
 		axes("accelerometer scale", "%", s.Accel.Scale, percent),
@@ -61,4 +62,15 @@ func LearnedOf(s *engine.Status) []Value {
 		{"IMU time offset", "ms", []Number{Number(s.IMULateS / milli)}, If(s.IMULateSigmaS > 0, s.IMULateSigmaS/milli)},
 		{"fix velocity lag", "ms", []Number{Number(s.VelocityLagS / milli)}, Unknown()},
 	}
+	estimated := func(name, unit string, e aid.Estimate, per float64) {
+		if e.Sigma > 0 {
+			values = append(values, Value{name, unit, []Number{Number(e.Value / per)}, Number(e.Sigma / per)})
+		}
+	}
+	estimated("car's nose, to the right", "°", s.MountYawRad, geo.Degree)
+	estimated("car's nose, up", "°", s.MountPitchRad, geo.Degree)
+	estimated("rear axle, ahead", "m", s.AxleM, 1)
+	estimated("wheel scale", "%", s.WheelScale, percent)
+	estimated("wheel lag", "ms", s.WheelLagS, milli)
+	return values
 }
