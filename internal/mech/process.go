@@ -87,7 +87,7 @@ func (n *INS) VelocityOf(leverBody geo.Vec3, lagS float64, j *ekf.Jacobian) (vel
 	j.Add(n.Attitude, geo.Skew(swing.Add(byForce).Scale(-1)))
 	j.Add(n.AccelBias, bodyToECEF.Scale(lagS))
 	j.Add(n.AccelScale, byScale(bodyToECEF, bodyToECEF.ApplyT(byForce)))
-	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)))
+	j.Add(n.GyroBias, bodyToECEF.Mul(geo.Skew(leverBody)).AddScaled(-2*lagS/3, geo.Skew(byForce).Mul(bodyToECEF)))
 	j.Add(n.GyroScale, bodyToECEF.Mul(geo.Skew(leverBody)).MulDiag(turn.Times(n.motion.rateShare).Scale(1/p.Seconds)))
 	accel := gravity.AddScaled(1/p.Seconds, p.ForceECEF)
 	j.AddColumn(n.Late, accel.Scale(n.motion.accelShare).Sub(swingPerLag))
