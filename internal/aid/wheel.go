@@ -23,7 +23,7 @@ const (
 
 // The densities, in m/s·√s, of the reading's error: from its coarseness, and from the slip
 // of the tyres for each m/s.
-const wheelDensity, wheelPerSpeed = 0.05, 0.003
+const wheelDensity, wheelPerSpeed = 0.07, 0.004
 
 // Wheel is the speed of the rear axle, unsigned, with its scale and lag as states:
 //

@@ -8,6 +8,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/sim"
+	"navd/internal/wheel"
 )
 
 // row is a solution beside the truth. Errors are solution − truth, in NED.
@@ -34,7 +35,9 @@ type trial struct {
 type rig struct {
 	sim.Scenario
 	configure func(*engine.Config, *sim.Run)
-	every     int // keep only every n-th row
+	wheeled   bool                               // declare the scenario's vehicle; otherwise no constraint helps
+	wheel     func(trueMPerS, s float64) float64 // if set, what the wheels report at 50 Hz
+	every     int                                // keep only every n-th row
 }
 
 func play(tb testing.TB, s sim.Scenario) trial { return rig{Scenario: s}.play(tb) }
@@ -46,6 +49,9 @@ func (g rig) play(tb testing.TB) trial {
 		tb.Fatal(err)
 	}
 	cfg := g.Config()
+	if !g.wheeled {
+		cfg.Vehicle = engine.Handheld
+	}
 	if g.configure != nil {
 		g.configure(&cfg, run)
 	}
@@ -54,6 +60,11 @@ func (g rig) play(tb testing.TB) trial {
 	var event engine.Event
 	n := 0
 	for _, ev := range run.Events() {
+		if at := ev.IMU.Time; g.wheel != nil && ev.Kind == engine.KindIMU && n%2 == 0 {
+			speed := g.wheel(run.Truth(at).VelECEF.Norm(), at.SecondsSince(g.Start))
+			event = engine.Event{Kind: engine.KindWheel, Wheel: wheel.Sample{Time: at, LeftMPerS: speed, RightMPerS: speed}}
+			e.Step(&event)
+		}
 		event = ev
 		sol := e.Step(&event)
 		if sol == nil {

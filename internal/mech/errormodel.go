@@ -19,6 +19,7 @@ func (n *INS) propagate(step Step, gravity geo.Vec3) {
 		n.doubtLateness(lateWalkSPerRootS * lateWalkSPerRootS * dt)
 	}
 
+	n.filter.AddNoise(n.AccelBias, n.AccelBias, geo.Diag(n.openVar.Accel.Scale(n.rectified)))
 	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF).AddScaled(dt, n.motion.velocityNoise)
 	n.filter.AddNoise(n.Velocity, n.Velocity, velVar)
 	n.filter.AddNoise(n.Position, n.Velocity, velVar.Scale(dt/2))

@@ -46,6 +46,8 @@ type INS struct {
 	filter *ekf.Filter
 	phi    *ekf.Transition
 
+	rectified float64 // walk of the accelerometers' bias over their noise, squared; s⁻²
+
 	open    Step  // motion that the covariance has yet to follow
 	noise   Noise // the newest
 	openVar Noise // its integral over open
@@ -62,6 +64,9 @@ func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec im
 		return filter.MustAdd(ekf.Prior{Name: name, Size: 3, Sigma: sigma, Walk: walk})
 	}
 	*n = INS{State: state, filter: filter, phi: phi}
+	if spec.Accel.Noise > 0 {
+		n.rectified = math.Pow(spec.Accel.BiasWalk/(rectifyingShake*spec.Accel.Noise), 2)
+	}
 	n.Blocks = Blocks{
 		Position:   add("position", 0, 0),
 		Velocity:   add("velocity", 0, 0),
@@ -73,6 +78,10 @@ func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec im
 		Late:       filter.MustAdd(ekf.Prior{Name: "IMU time offset", Size: 1}),
 	}
 }
+
+// Accelerometers rectify vibration, so their bias moves as the road changes. rectifyingShake
+// is the noise, in multiples of that on the bench, that moves it as much as all else does.
+const rectifyingShake = 8.0
 
 // scaleMemoryS is the time in which a scale factor may drift, with temperature, by as
 // much as it was unknown at first.

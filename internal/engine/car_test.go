@@ -1,0 +1,128 @@
+package engine_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/sim"
+)
+
+// town is a drive with RTK, whose last 40 s have no fixes.
+func town(seed uint64) rig {
+	s := sim.Car(seed)
+	s.GNSS, s.DurationS, s.Faults = sim.RTKGNSS(), 200, []sim.Fault{sim.Outage(160, 50)}
+	return rig{Scenario: s, wheeled: true, every: 5}
+}
+
+// speedometer is 2% high, unsigned, and in steps of 0.2 m/s.
+func speedometer(trueMPerS, _ float64) float64 { return math.Round(1.02*trueMPerS/0.2) * 0.2 }
+
+func TestCarFindsItsMounting(t *testing.T) {
+	for _, mount := range []geo.Euler{{}, {RollRad: 0.1, PitchRad: -0.25, YawRad: 0.3}, {YawRad: 1.4}} {
+		t.Run(fmt.Sprint(mount), func(t *testing.T) {
+			t.Parallel()
+			g := town(1)
+			g.IMU.Mount = mount
+			tr := g.play(t)
+			nose := mount.BodyToNED().Inverse().Apply(geo.Vec3{X: 1})
+			within(t, "error of the yaw, degrees", (tr.status.MountYawRad.Value-math.Atan2(nose.Y, nose.X))/geo.Degree, -0.3, 0.3)
+			within(t, "error of the pitch, degrees", (tr.status.MountPitchRad.Value+math.Asin(nose.Z))/geo.Degree, -0.3, 0.3)
+			within(t, "axle, m", tr.status.AxleM.Value, -0.1, 0.1)
+			atMost(t, "the attitude is still the IMU's: heading, degrees", tr.after(60).worst((*row).yawDeg), 1)
+
+			g.wheeled = false
+			atMost(t, "drift against that with no constraint", tr.last().horizontal()/g.play(t).last().horizontal(), 0.5)
+		})
+	}
+}
+
+func TestWheelsCalibrateThemselves(t *testing.T) {
+	t.Parallel()
+	g := town(2)
+	g.wheel = speedometer
+	tr := g.play(t)
+	within(t, "scale", tr.status.WheelScale.Value, 0.017, 0.023)
+	within(t, "lag, s", tr.status.WheelLagS.Value, -0.015, 0.015)
+	atMost(t, "drift in 40 s, m", tr.after(160).worst((*row).horizontal), 1.5)
+}
+
+func TestBadWheelsDoNotDrag(t *testing.T) {
+	during := func(fromS, toS float64, bad func(float64) float64) func(float64, float64) float64 {
+		return func(mPerS, s float64) float64 {
+			if s >= fromS && s < toS {
+				return bad(mPerS)
+			}
+			return speedometer(mPerS, s)
+		}
+	}
+	for name, wheel := range map[string]func(float64, float64) float64{
+		"spins":    during(170, 173, func(v float64) float64 { return v + 4 }),
+		"locks":    during(170, 173, func(float64) float64 { return 0 }),
+		"freezes":  during(100, 200, func(float64) float64 { return 17.3 }),
+		"in km/h":  during(0, 200, func(v float64) float64 { return 3.6 * v }),
+		"nonsense": during(170, 180, func(float64) float64 { return math.NaN() }),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			g := town(3)
+			without := g.play(t).after(160).worst((*row).horizontal)
+			g.wheel = wheel
+			tr := g.play(t)
+			atMost(t, "drift, m", tr.after(160).worst((*row).horizontal), 1.2*without+0.5)
+			within(t, "resets", float64(tr.last().Resets), 0, 0)
+		})
+	}
+}
+
+func TestUnsignedWheelsInReverse(t *testing.T) {
+	t.Parallel()
+	g := town(4)
+	g.Path = sim.Path{Legs: []sim.Leg{
+		sim.Rest(5), sim.SpeedTo(10, 6), sim.Cruise(5), sim.Turn(1.5, 7), sim.Cruise(5), sim.Turn(-1.5, 7), sim.Rest(6), sim.Rest(4),
+		sim.SpeedTo(-2, 3), sim.Turn(1, 10), sim.Rest(3),
+	}}
+	g.DurationS, g.Faults, g.wheel = 70, []sim.Fault{sim.Outage(43, 30)}, speedometer
+	atMost(t, "worst position, m", g.play(t).after(43).worst((*row).horizontal), 0.7)
+}
+
+func TestParkedCarKeepsItsHeading(t *testing.T) {
+	t.Parallel()
+	g := town(5)
+	g.Path = sim.Path{Legs: []sim.Leg{sim.Rest(3), sim.SpeedTo(8, 5), sim.Turn(1.5, 6), sim.Rest(5)}}
+	g.DurationS, g.Faults, g.every = 630, []sim.Fault{sim.Outage(25, 700)}, 100
+	g.IMU.GyroBiasRadPerS.Z = 0.6 * geo.Degree
+	g.IMU.GyroVibration.Tones = []sim.Tone{{Hz: 31, Amplitude: geo.Vec3{X: 0.02, Y: 0.06, Z: 0.002}}} // the engine idles
+	tr := g.play(t).after(30)
+	within(t, "drift of yaw in ten minutes, degrees", (tr.last().att.Z-tr.rows[0].att.Z)/geo.Degree, -1, 1)
+	atMost(t, "position, m", tr.worst((*row).horizontal), 1)
+}
+
+func TestSmoothMotionIsNoStandstill(t *testing.T) {
+	for name, leg := range map[string][]sim.Leg{
+		"a cruise":    {sim.SpeedTo(12, 4), sim.Cruise(60)},
+		"a slow turn": {sim.SpeedTo(0.7, 4), sim.Turn(1, 60)},
+		"braking":     {sim.SpeedTo(6, 4), sim.Cruise(30), sim.SpeedTo(0.3, 30)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			g := town(6)
+			g.Path = sim.Path{Legs: append([]sim.Leg{sim.Rest(3), sim.SpeedTo(8, 5), sim.Cruise(4), sim.Turn(1.5, 6), sim.Turn(-1.5, 6)}, leg...)}
+			g.DurationS, g.Faults = 85, []sim.Fault{sim.Outage(60, 30)}
+			within(t, "standstills", float64(g.play(t).status.Aids[engine.AidStandstill].Accepted), 0, 0)
+		})
+	}
+}
+
+func TestCarOutlivesAKnockAndAStep(t *testing.T) {
+	forEachReceiver(t, func(t *testing.T, s sim.Scenario) {
+		s.DurationS = 200
+		s.Faults = []sim.Fault{sim.Offset(40, 20, geo.NED{N: 50}), {StartS: 80, LengthS: 0.2, Effect: func(ev *engine.Event) bool {
+			ev.IMU.GyroRadPerS.Z += 40 * geo.Degree / 0.2
+			return true
+		}}}
+		settled(t, s, rig{Scenario: s, wheeled: true, wheel: speedometer, every: 5}.play(t).after(170))
+	})
+}
