@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"sync"
 
+	"navd/internal/checkup"
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
 	"navd/internal/output"
@@ -51,6 +52,7 @@ type Daemon struct {
 	inputs  *ring.Queue[Input]
 	loop    mechanizer
 	filter  estimator
+	checkup *checkup.Observer // on the filter's goroutine
 
 	liveness  liveness
 	realTime  bool
@@ -62,6 +64,7 @@ type Daemon struct {
 	readers      sync.Mutex // makes all callers of Status one reader
 	progress     ring.Latest[Progress]
 	filterStatus ring.Latest[engine.Status]
+	findings     ring.Latest[checkup.Findings]
 }
 
 // New returns a daemon that owns the sources and sinks. Run releases them.
@@ -72,6 +75,7 @@ func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 		inputs:  ring.NewQueue[Input](ringEvents),
 		loop:    engine.NewLoop(cfg),
 		filter:  engine.NewFilter(cfg),
+		checkup: checkup.New(cfg),
 	}
 	d.liveness.started = make(chan struct{})
 	for _, source := range sources {
@@ -127,6 +131,10 @@ func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.L
 		if correction := d.filter.Step(&ev); correction != nil {
 			corrections.Put(correction)
 		}
+		if d.checkup.Observe(&ev) {
+			found := d.checkup.Findings()
+			d.findings.Put(&found)
+		}
 		status := d.filter.Status()
 		d.filterStatus.Put(&status)
 		d.liveness.filter.beat()
@@ -137,6 +145,7 @@ func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.L
 type Status struct {
 	Progress
 	Filter   engine.Status
+	Findings checkup.Findings
 	Overflow uint64 // inputs lost because the ring to the fast loop was full
 	Sources  []SourceStatus
 	Sinks    []output.Status
@@ -146,7 +155,7 @@ type Status struct {
 // Status may be called from any goroutine at any time. It holds up neither loop.
 func (d *Daemon) Status() Status {
 	d.readers.Lock()
-	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Overflow: d.inputs.Lost()}
+	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Findings: d.findings.Newest(), Overflow: d.inputs.Lost()}
 	d.readers.Unlock()
 	if d.server != nil {
 		s.URL = d.server.URL()

@@ -27,6 +27,7 @@ type reporter struct {
 	topics map[subject]*topic
 	heard  []activity // of each source
 	notes  []noteLog  // likewise
+	named  int        // findings told so far
 }
 
 // subject names a topic: what it is about, and which source, sink or cause.
@@ -100,6 +101,9 @@ func (r *reporter) look(s Status, now clock.Mono) {
 	}
 	r.lookAtSolution(&s)
 	r.lookAtLosses(&s)
+	for found := s.Findings.List(); r.named < len(found); r.named++ {
+		r.log.Warn("check the set-up", "cause", found[r.named].String())
+	}
 }
 
 func (r *reporter) lookAtSource(i int, s *SourceStatus) {

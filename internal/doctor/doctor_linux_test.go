@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"navd/internal/checkup"
 	"navd/internal/clock"
 	"navd/internal/clock/pps"
 	"navd/internal/config"
@@ -212,7 +213,7 @@ func TestSuggestedAxesPutGravityDown(t *testing.T) {
 		axes, err := imu.ParseAxes(present)
 		must(t, err)
 		for _, force := range []geo.Vec3{{X: 9}, {X: -9}, {Y: 9}, {Y: -9}, {Z: 9}, {Z: -9}} {
-			text := suggestAxes(force.Add(geo.Vec3{X: 1, Y: -2, Z: 1}), axes)
+			text := checkup.SuggestAxes(force.Add(geo.Vec3{X: 1, Y: -2, Z: 1}), axes)
 			got, err := imu.ParseAxes(text)
 			keepsForward := text[:2] == present[:2] || axes.ToBody(force).X != 0
 			if err != nil || got.ToBody(force) != (geo.Vec3{Z: -9}) || !keepsForward {

@@ -1,18 +1,15 @@
 package doctor
 
 import (
-	"math"
 	"strings"
 	"time"
 
+	"navd/internal/checkup"
 	"navd/internal/geo"
 	"navd/internal/imu"
 )
 
 const (
-	// gravityTolerance holds a cheap accelerometer's bias and scale error, but no wrong range.
-	gravityTolerance = 0.12
-
 	// maxTiltRad allows for a rig on a slope, and stays clear of the 45° at which another axis is nearer.
 	maxTiltRad = 30 * geo.Degree
 
@@ -51,9 +48,9 @@ func (s *survey) rateHz() float64 {
 func (s *survey) judge(axes imu.Axes, f *findings) {
 	force := s.accel.Scale(1 / float64(s.count))
 	switch size := force.Norm(); {
-	case math.Abs(size-1) <= gravityTolerance:
+	case checkup.Reads(size, 1):
 		f.add(fail, "gravity", "%.2f m/s² at rest: the data looks like g; send m/s²", size)
-	case !(math.Abs(size/geo.StandardGravity-1) <= gravityTolerance):
+	case !checkup.Reads(size, geo.StandardGravity):
 		f.add(fail, "gravity", "%.2f m/s², not 9.8: keep the rig still; if it was, the scale is wrong, so check the unit, or which chip is fitted", size)
 	default:
 		f.add(pass, "gravity", "%.2f m/s²", size)
@@ -68,44 +65,16 @@ func (s *survey) judge(axes imu.Axes, f *findings) {
 
 func judgeDirection(force geo.Vec3, axes imu.Axes, f *findings) {
 	body := axes.ToBody(force)
-	tilt := math.Atan2(math.Hypot(body.X, body.Y), -body.Z)
+	tilt := checkup.Tilt(body)
 	switch {
 	case tilt <= maxTiltRad:
 		f.add(pass, "axes", "down is %.0f° from where imu.axes puts it; gravity cannot show which way is forward", tilt/geo.Degree)
-	case nearestAxis(body) == geo.Vec3{Z: -1}:
+	case checkup.NearestAxis(body) == geo.Vec3{Z: -1}:
 		f.add(fail, "axes", "down is %.0f° from where imu.axes puts it: level the rig, or mount the IMU square to it", tilt/geo.Degree)
 	default:
-		suggested := suggestAxes(force, axes)
+		suggested := checkup.SuggestAxes(force, axes)
 		forward, _, _ := strings.Cut(suggested, ",")
 		f.add(fail, "axes", "down is %.0f° from where imu.axes puts it: if the rig is level and the sensor's %s points forward, set imu.axes = %q",
 			tilt/geo.Degree, forward, suggested)
 	}
-}
-
-// suggestAxes returns the imu.axes under which a level rig feels force. Of the present axes it
-// keeps forward, or if that is vertical, right.
-func suggestAxes(force geo.Vec3, present imu.Axes) string {
-	var toBody geo.Mat3 // one row for each of the sensor's axes
-	for i, axis := range geo.Identity() {
-		toBody[i] = present.ToBody(axis)
-	}
-	down, forward := nearestAxis(force.Scale(-1)), toBody.Apply(geo.Vec3{X: 1})
-	if forward.Dot(down) != 0 {
-		forward = toBody.Apply(geo.Vec3{Y: 1}).Cross(down)
-	}
-	return axisName(forward) + "," + axisName(down.Cross(forward)) + "," + axisName(down)
-}
-
-// nearestAxis returns the unit vector along or against an axis that is nearest to v.
-func nearestAxis(v geo.Vec3) (nearest geo.Vec3) {
-	for _, axis := range geo.Identity() {
-		if along := v.Dot(axis); math.Abs(along) > v.Dot(nearest) {
-			nearest = axis.Scale(math.Copysign(1, along))
-		}
-	}
-	return nearest
-}
-
-func axisName(axis geo.Vec3) string {
-	return [...]string{"-z", "-y", "-x", "", "x", "y", "z"}[3+int(axis.Dot(geo.Vec3{X: 1, Y: 2, Z: 3}))]
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"navd/internal/checkup"
 	"navd/internal/config"
 	"navd/internal/gnss/link"
 	"navd/internal/imu"
@@ -133,7 +134,7 @@ func suggestIMU(ctx context.Context, bus config.Bus, allowed []config.Bus, host 
 	}
 	if readings := sampleIMU(ctx, s, host, f); readings.count > 0 {
 		lines = append(lines, fmt.Sprintf("axes = %q  # forward, right, down: down is from gravity, and forward is a guess",
-			suggestAxes(readings.accel, imu.Axes{})))
+			checkup.SuggestAxes(readings.accel, imu.Axes{})))
 	} else {
 		lines = append(lines, `axes = "x,-y,-z"  # not measured: this is a chip that lies flat, z up, with x forward`)
 	}

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 
+	"navd/internal/checkup"
 	"navd/internal/config"
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
@@ -30,7 +31,8 @@ type LogOptions struct {
 // logRun is the state of one replay of a log.
 type logRun struct {
 	config   engine.Config
-	ownStart bool // config.Initial is the daemon's, so it holds only at the run's first input
+	checkup  *checkup.Observer // made with schedule
+	ownStart bool              // config.Initial is the daemon's, so it holds only at the run's first input
 	outages  []Outage
 	schedule *schedule // nil before the first input
 	number   uint64    // of the last input
@@ -71,6 +73,7 @@ func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error
 		return r.summary, fmt.Errorf("%s: the log holds no input, so there is nothing to replay", log.Path())
 	}
 	r.compare(nil)
+	r.summary.warnOf(r.checkup)
 	r.summary.Status, r.summary.Fidelity = r.schedule.filter.Status(), r.fidelity
 	return r.summary, nil
 }
@@ -141,6 +144,7 @@ func (r *logRun) step(in *fieldlog.Input) error {
 		r.fidelity.Withheld, r.schedule.logged = true, false
 		return nil
 	}
+	r.checkup.Observe(&in.Event)
 	solution := r.schedule.step(in)
 	if solution == nil {
 		return nil
@@ -167,6 +171,7 @@ func (r *logRun) follow(in *fieldlog.Input) {
 		if f.StartsLate = in.Number != 1; f.StartsLate && r.ownStart {
 			r.config.Initial = nil
 		}
+		r.checkup = checkup.New(r.config)
 		r.schedule = newSchedule(r.config, !f.StartsLate && !f.OtherSettings)
 	case in.Number != r.number+1:
 		if f.Gaps++; f.Gaps == 1 {

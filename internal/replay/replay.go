@@ -10,6 +10,7 @@ import (
 	"io"
 	"slices"
 
+	"navd/internal/checkup"
 	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/progress"
@@ -30,7 +31,7 @@ type Options struct {
 
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
 func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
-	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
+	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
 	err := r.open(ctx, opts)
 	if err == nil {
 		err = r.play(opts.Progress)
@@ -47,6 +48,7 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 		}
 		s.close()
 	}
+	r.summary.warnOf(r.checkup)
 	r.summary.Status = r.engine.Status()
 	return r.summary, err
 }
@@ -59,6 +61,7 @@ type run struct {
 	origin    clock.Time
 	outages   []Outage
 	engine    *engine.Engine
+	checkup   *checkup.Observer
 	out       *bufio.Writer
 	line      []byte
 	summary   Summary
@@ -154,6 +157,7 @@ func (r *run) step(s *stream) error {
 		r.summary.Withheld++
 		return nil
 	}
+	r.checkup.Observe(&row.Event)
 	solution := r.engine.Step(&row.Event)
 	switch {
 	case s == r.imu && solution == nil:

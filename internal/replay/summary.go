@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"navd/internal/checkup"
 	"navd/internal/clock"
 	"navd/internal/engine"
 )
@@ -35,6 +36,12 @@ func (s *Summary) add(row *engine.Solution) {
 		s.Waiting = row.Waiting
 	}
 	s.Last = row.Time
+}
+
+// warnOf adds what is wrong with the set-up to the warnings.
+func (s *Summary) warnOf(o *checkup.Observer) {
+	found := o.Findings()
+	s.Warnings = append(s.Warnings, found.Texts()...)
 }
 
 // rescale moves the times so far onto a new scale, on which the next row is at t.
