@@ -132,12 +132,13 @@ func (e *estimator) fuse(id AidID, t clock.Time, use func(*navigator) aid.Result
 	return led.Outcome
 }
 
-// fuseFix uses a fix that is valid at the estimator's time, or counts it as late.
+// accepts notes the time of the next fix, and reports false if it is too late or a repeat.
+func (e *estimator) accepts(t clock.Time) bool {
+	return e.instant().SecondsSince(t) <= reachBackS && e.fixes.add(t)
+}
+
+// fuseFix uses a fix that is valid at the estimator's time.
 func (e *estimator) fuseFix(fix *gnss.Fix) {
-	if e.instant().SecondsSince(fix.Time) > reachBackS || !e.fixes.add(fix.Time) {
-		e.status.Aids[AidPosition].Late++
-		return
-	}
 	if e.phase == tiltOnly || e.tooFarGone() {
 		e.startAt(fix)
 	}

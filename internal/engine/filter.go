@@ -144,6 +144,10 @@ func (f *Filter) work() bool {
 		if stamp > f.feed.newest() {
 			break
 		}
+		if !e.accepts(*ev.Time()) {
+			f.status.Aids[AidPosition].Late++
+			continue
+		}
 		if f.advance(stamp); e.running() {
 			e.fuseFix(&ev.Fix)
 		}
