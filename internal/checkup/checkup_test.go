@@ -16,7 +16,7 @@ import (
 // alteration changes an event, s seconds into the run, and reports whether it is delivered.
 type alteration func(ev *engine.Event, s float64) bool
 
-// observe plays a scenario, with unsigned wheel speeds at 10 Hz.
+// observe plays a scenario, a car with unsigned wheel speeds at 10 Hz.
 func observe(t *testing.T, s sim.Scenario, alter alteration) []string {
 	t.Helper()
 	s.IMU.RateHz = 50
@@ -32,7 +32,7 @@ func observe(t *testing.T, s sim.Scenario, alter alteration) []string {
 	}
 	for _, ev := range run.Events() {
 		show(ev)
-		if at := ev.IMU.Time; ev.Kind == engine.KindIMU && onWheels(s.Vehicle) && at.Sub(s.Start)%(100*time.Millisecond) == 0 {
+		if at := ev.IMU.Time; ev.Kind == engine.KindIMU && s.Vehicle == engine.Car && at.Sub(s.Start)%(100*time.Millisecond) == 0 {
 			speed := run.Truth(at).VelECEF.Norm()
 			show(engine.Event{Kind: engine.KindWheel, Wheel: wheel.Sample{Time: at, LeftMPerS: speed, RightMPerS: speed}})
 		}

@@ -21,6 +21,7 @@ const (
 	forwardNegated
 	lateralNegated
 	accelMirrored
+	wheelsUnused
 	wheelsStopped
 	wheelsFrozen
 	wheelUnit
@@ -82,6 +83,8 @@ func (f Finding) String() string {
 		return "the IMU feels a left turn when the GNSS track bends right: the lateral axis is negated" + negated
 	case accelMirrored:
 		return "forward and lateral acceleration disagree on which way the vehicle drives: one of the two axes is negated" + negated
+	case wheelsUnused:
+		return `wheel speeds come, but are used only with vehicle = "car"`
 	case wheelsStopped:
 		return "the wheel data has stopped while GNSS shows motion: check the sensor and the program that sends it"
 	case wheelsFrozen:
