@@ -7,6 +7,9 @@ import (
 	"text/tabwriter"
 )
 
+// honest is the band in which errors match the stated sigmas.
+var honest = between(0.5, 1.5)
+
 // trials is the table of cases.
 var trials = []trial{
 	{
@@ -15,7 +18,7 @@ var trials = []trial{
 		figures: []figure{
 			{name: "outage RMS, m", of: outageRMS, recorded: 6.164, target: atMost(6.7)},
 			{name: "worst outage, m", of: worstOutage, recorded: 15.339},
-			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.918, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
+			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.918, target: honest, ideal: 1, slack: 0.05},
 		},
 	},
 	{
@@ -24,7 +27,7 @@ var trials = []trial{
 		figures: []figure{
 			{name: "outage RMS, m", of: outageRMS, recorded: 2.546, target: atMost(2.0)},
 			{name: "worst outage, m", of: worstOutage, recorded: 9.780},
-			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.686, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
+			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.686, target: honest, ideal: 1, slack: 0.05},
 		},
 	},
 	{
@@ -33,7 +36,7 @@ var trials = []trial{
 		figures: []figure{
 			{name: "outage RMS, m", of: outageRMS, recorded: 1.080, target: atMost(1.0)},
 			{name: "worst outage, m", of: worstOutage, recorded: 3.710},
-			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.579, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
+			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.579, target: honest, ideal: 1, slack: 0.05},
 		},
 	},
 	{
@@ -42,7 +45,7 @@ var trials = []trial{
 		figures: []figure{
 			{name: "outage RMS, m", of: outageRMS, recorded: 3.460, target: atMost(4.0)},
 			{name: "worst outage, m", of: worstOutage, recorded: 9.651},
-			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.604, target: between(0.5, 1.5), ideal: 1, slack: 0.05},
+			{name: "sigma_ratio", of: sigmaRatio, recorded: 0.604, target: honest, ideal: 1, slack: 0.05},
 		},
 	},
 	{

@@ -16,12 +16,17 @@ const mostEpochDelay = time.Second
 type dater struct {
 	mapping clock.Mapping   // of such times
 	told    receiver.Dating // of the last epoch with a position
+	placed  uint64          // epochs with a position
 }
 
 // place moves the input of such an epoch onto the host's clock. The epochs' own times
 // still space them, so the jitter of their arrivals does not reach the filter.
 func (d *dater) place(in *Input, e *receiver.Epoch, feed *Feed) {
-	if e.Dating != d.told && e.Fix.Quality != gnss.None {
+	if e.Fix.Quality != gnss.None {
+		d.placed++
+	}
+	// A stream that is joined in mid-epoch lacks its date at first, which is no fault.
+	if e.Dating != d.told && e.Fix.Quality != gnss.None && (e.Dating.IsGPSTime() || d.placed > 1) {
 		switch d.told = e.Dating; {
 		case e.Dating == receiver.DateMended:
 			feed.Note(slog.LevelWarn, "the receiver has missed a GPS week rollover, so 1024 weeks are added to its date: update its firmware")

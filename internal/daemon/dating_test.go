@@ -26,3 +26,16 @@ func TestTimeWithoutADateIsNotGPSTime(t *testing.T) {
 		t.Errorf("a mended date has basis %d", in.Basis)
 	}
 }
+
+func TestOnlyALastingLackOfDateIsTold(t *testing.T) {
+	for second, want := range map[receiver.Dating]int{receiver.Dated: 0, receiver.DateUnknown: 1} {
+		var d dater
+		var feed Feed
+		for _, dating := range []receiver.Dating{receiver.DateUnknown, second, second} {
+			d.place(&Input{}, &receiver.Epoch{Dating: dating, Fix: gnss.Fix{Quality: gnss.Single}}, &feed)
+		}
+		if notes := feed.snapshot().Notes; len(notes) != want {
+			t.Errorf("then %v: notes %v, want %d", second, notes, want)
+		}
+	}
+}

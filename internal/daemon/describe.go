@@ -144,7 +144,7 @@ func outputs(s, old *moment) []status.Output {
 		before := &old.Sinks[i]
 		list = append(list, status.Output{
 			Name: names.take(sink.Name), RateHz: status.Number(max(0, float64(sink.Sent)-float64(before.Sent)) / s.at.Sub(old.at).Seconds()),
-			Sent: sink.Sent, Lost: sink.Lost, Losing: sink.Lost > before.Lost, LastLoss: errorText(sink.LastLoss),
+			Sent: sink.Sent, Lost: sink.Lost, Losing: sink.Lost > before.Lost || sink.Sent == 0 && sink.LastLoss != nil, LastLoss: errorText(sink.LastLoss),
 		})
 	}
 	return list

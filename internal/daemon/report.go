@@ -181,6 +181,9 @@ func (r *reporter) lookAtLosses(s *Status) {
 		if r.grew("lost", i, sink.Lost) {
 			r.log.Warn("output rows lost", "output", sink.Name, "total", sink.Lost, "cause", sink.LastLoss)
 		}
+		if sink.Lost == 0 && sink.LastLoss != nil && r.changed("unusable", i, 1) {
+			r.log.Warn("output unusable", "output", sink.Name, "cause", sink.LastLoss)
+		}
 	}
 }
 
@@ -190,20 +193,22 @@ func (r *reporter) finish(s Status, now clock.Mono) {
 		t.wait = 0
 	}
 	r.look(s, now)
-	var inputs, sent, lost uint64
+	var inputs, sent, lost, unlogged uint64
 	bad := map[string]uint64{}
 	for _, source := range s.Sources {
 		inputs += source.Inputs
 		bad[source.Unit] += source.Bad
 	}
 	for _, sink := range s.Sinks {
-		if sink.Name != fieldlog.Name { // which counts inputs, not rows
+		if sink.Name == fieldlog.Name { // which counts inputs, not rows
+			unlogged = sink.Lost
+		} else {
 			sent, lost = sent+sink.Sent, lost+sink.Lost
 		}
 	}
 	r.log.Info("stopped", "inputs", inputs, "bad_rows", bad[unitRows], "bad_frames", bad[unitFrames],
 		"bad_times", s.Refused.Total(), "late", lateCount(&s.Filter), "ring_full", s.Overflow+s.Unfused,
-		"resets", s.Row.Resets, "rows", s.Rows, "sent", sent, "lost", lost)
+		"resets", s.Row.Resets, "unlogged", unlogged, "rows", s.Rows, "sent", sent, "lost", lost)
 }
 
 func lateCount(s *engine.Status) (n uint64) {

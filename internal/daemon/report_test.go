@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"navd/internal/engine"
+	"navd/internal/output"
 )
 
 // watch returns the messages about a status that change brings up to date at each poll.
@@ -57,5 +58,14 @@ func TestSilenceAndResetAreToldOnce(t *testing.T) {
 		if got := strings.Count(log.String(), message); got != 1 {
 			t.Errorf("%s: told %d times", message, got)
 		}
+	}
+}
+
+func TestUnusableOutputIsToldBeforeAnythingIsLost(t *testing.T) {
+	log := watch(time.Minute, func(s *Status, _ time.Duration) {
+		s.Sinks = []output.Status{{Name: "log", LastLoss: errors.New("read-only")}}
+	})
+	if got := strings.Count(log.String(), `msg="output unusable" output=log cause=read-only`); got != 1 {
+		t.Errorf("%d messages, want 1:\n%s", got, log)
 	}
 }

@@ -61,7 +61,7 @@ func (w Waiting) Advice() string {
 		"",
 		"waiting for IMU samples",
 		"finding the tilt, which takes a quarter of a second",
-		"waiting for a position fix: give the antenna a view of the sky",
+		"waiting for a position fix: check gnss.device, and give the antenna a view of the sky",
 		"heading is unknown: speed up, slow down or drive a curve; steady straight motion does not show it",
 	}[w]
 }

@@ -65,7 +65,8 @@ func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec im
 	}
 	*n = INS{State: state, filter: filter, phi: phi}
 	if spec.Accel.Noise > 0 {
-		n.rectified = math.Pow(spec.Accel.BiasWalk/(rectifyingShake*spec.Accel.Noise), 2)
+		perS := spec.Accel.BiasWalk / (rectifyingShake * spec.Accel.Noise)
+		n.rectified = perS * perS
 	}
 	n.Blocks = Blocks{
 		Position:   add("position", 0, 0),

@@ -59,7 +59,7 @@ func (s *Summary) String() string {
 		fmt.Fprintf(&b, "heading known after %.1f s\n", s.HeadingAt.SecondsSince(s.First))
 	case fixes.Late > fixes.Accepted:
 		fmt.Fprintln(&b, "most fixes arrived too late: raise filter.max_delay, or check the arrival column")
-	case s.Waiting == engine.WaitingIMU:
+	case s.Waiting == engine.WaitingIMU || s.Waiting == engine.WaitingNothing:
 		fmt.Fprintln(&b, "no attitude without IMU samples")
 	default:
 		fmt.Fprintln(&b, s.Waiting.Advice())
