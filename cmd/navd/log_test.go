@@ -44,7 +44,7 @@ func logDemo(t *testing.T) {
 	if err != nil || simErr != nil {
 		t.Fatal(err, simErr)
 	}
-	settings.Log.PartBytes = 30e3
+	settings.Log.PartBytes = 12e3 // three parts or more, however the chunks fall
 	log := fieldlog.Open(store.OS{}, settings, func() engine.Status { return engine.Status{} })
 	defer log.Close()
 	log.Receive([]byte("the receiver's bytes"), 1)
