@@ -137,3 +137,10 @@ func (a *Chassis) Mounting(p mech.Process) (yaw, pitch, axleM Estimate) {
 	yaw.Value, pitch.Value = math.Atan2(forward.Y, forward.X), -math.Asin(forward.Z)
 	return yaw, pitch, estimateOf(f, a.axle)
 }
+
+// Mounting is how the IMU sits on a wheeled vehicle, and how that vehicle yields.
+type Mounting struct {
+	YawRad, PitchRad  Estimate // the direction of the nose in body axes, to the right and up
+	AxleM             Estimate // how far ahead of the IMU the axle that does not slide is
+	SlipRad, SquatRad Estimate // for each m/s², sideways and forward
+}

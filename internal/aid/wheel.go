@@ -94,3 +94,12 @@ func (a *Wheel) Recover(mech.Process, Dispute) Outcome { return Rejected }
 func (a *Wheel) Calibration(p mech.Process) (scale, lagS Estimate) {
 	return estimateOf(p.Filter(), a.scale), estimateOf(p.Filter(), a.lag)
 }
+
+// WheelErrors is what has been learned of the wheels.
+type WheelErrors struct {
+	Scale         Estimate // the excess of a speed in m/s over the true one, as a ratio
+	MetresPerTick Estimate // for ticks, in its place
+	Imbalance     Estimate // half of the left wheel's excess less the right one's
+	TrackM        Estimate
+	LagS          Estimate
+}

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/wheel"
 )
 
 // Vehicle is the kind of platform, as the setting vehicle names it.
@@ -43,6 +44,11 @@ type Config struct {
 	OutputBody  geo.Vec3      // IMU to the point that solutions describe, m
 	MaxDelay    time.Duration // how far behind the newest IMU sample a measurement may be
 	Initial     *Initial      // nil: align from the data
+	Wheels      wheel.Geometry
+
+	// What an earlier run left, if anything: its Status.Calibration and Status.Pose.
+	Calibration *Calibration
+	Parked      *Pose
 }
 
 // Initial is the IMU's state at its first sample, for a vehicle that cannot align itself.

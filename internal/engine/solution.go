@@ -35,6 +35,7 @@ const (
 	KnownYaw
 	KnownAge
 	KnownInertial // RateBody, AccelBody and Odometry
+	KnownVehicle  // VehicleAttitude, as far as KnownTilt and KnownYaw go
 )
 
 // Has reports whether all of the values in want are known.
@@ -50,10 +51,13 @@ const (
 	WaitingLevel
 	WaitingFix
 	WaitingMotion
+	WaitingConfirmation // of a heading that was restored
 )
 
 // String returns the word of the waiting column, which is empty for WaitingNothing.
-func (w Waiting) String() string { return [...]string{"", "imu", "level", "fix", "motion"}[w] }
+func (w Waiting) String() string {
+	return [...]string{"", "imu", "level", "fix", "motion", "confirmation"}[w]
+}
 
 // Advice says in plain words what is missing and how to supply it.
 func (w Waiting) Advice() string {
@@ -63,6 +67,7 @@ func (w Waiting) Advice() string {
 		"finding the tilt, which takes a quarter of a second",
 		"waiting for a position fix: check gnss.device, and give the antenna a view of the sky",
 		"heading is unknown: speed up, slow down or drive a curve; steady straight motion does not show it",
+		"heading is that of the last stop, and unconfirmed: speed up, slow down or drive a curve",
 	}[w]
 }
 
@@ -100,8 +105,12 @@ type Solution struct {
 	RateBody    geo.Vec3 // rad/s, corrected, against the stars
 	AccelBody   geo.Vec3 // specific force at the IMU, m/s², corrected
 	Odometry    Odometry
-	LastReset   Step  // zero before the first
-	Satellites  uint8 // in the last accepted fix; zero if it did not say, and while coasting
+
+	// VehicleAttitude is that of the vehicle's own axes: Attitude, less the mounting.
+	VehicleAttitude geo.Euler
+
+	LastReset  Step  // zero before the first
+	Satellites uint8 // in the last accepted fix; zero if it did not say, and while coasting
 
 	AgeS    float64 // since the last accepted position
 	Resets  uint32  // times that the solution has stepped on purpose

@@ -46,6 +46,19 @@ type Status struct {
 	IMULateS, IMULateSigmaS float64    // how late the IMU's stamps are against the fixes' time
 	VelocityLagS            float64    // of the fixes' velocity behind their time
 
+	Calibration Calibration
+	Remounts    uint32 // times that the IMU was found to have been moved on the vehicle
+
+	// Parked says that the vehicle stands with its heading known, at Pose.
+	Parked bool
+	Pose   Pose
+
+	// Restored is what has become of Config.Parked.
+	Restored Restoration
+
+	// Clipped counts the samples at the end of a sensor's range.
+	Clipped uint64
+
 	// Of a car: its nose's direction in body axes, to the right and up; how far ahead of the
 	// IMU its rear axle is; and its wheels' excess over the true speed, and their lag.
 	MountYawRad, MountPitchRad, AxleM aid.Estimate

@@ -16,6 +16,24 @@ const MaxSpeedMPerS = 500
 type Sample struct {
 	Time                  clock.Time
 	LeftMPerS, RightMPerS float64
+
+	// With Counts, the sample has no speeds but two running counts, which may wrap.
+	LeftTicks, RightTicks int64
+	Counts                bool
+}
+
+// Geometry is what the owner knows of the wheels. Zero is unknown, and is then learned.
+type Geometry struct {
+	RadiusM, TicksPerTurn float64
+	TrackM                float64
+}
+
+// MetresPerTick returns the way that a wheel rolls for each tick, or zero if it is unknown.
+func (g Geometry) MetresPerTick() float64 {
+	if g.TicksPerTurn == 0 {
+		return 0
+	}
+	return 2 * math.Pi * g.RadiusM / g.TicksPerTurn
 }
 
 // SpeedMPerS returns the speed midway between the wheels.
