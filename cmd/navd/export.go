@@ -16,6 +16,7 @@ func newExportCommand() *cobra.Command {
 		Short: "Write a field log as plain files",
 		Long: `Export writes a field log into DIR as imu.csv, fixes.csv, wheel.csv if there were
 wheels, the logged solution.csv, navd.toml, and the receiver's bytes as gnss.ubx.
+What the daemon had loaded goes into calibration.toml and pose.toml, for replay --state.
 LOG is a file, the parts of a run, or a folder.`,
 		Example: `  navd export /var/lib/navd/logs --run 12 trip
   navd replay --config trip/navd.toml --imu trip/imu.csv --gnss trip/fixes.csv`,

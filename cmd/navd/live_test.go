@@ -95,7 +95,7 @@ type liveDaemon struct {
 
 func startLive(t *testing.T, binary string, args ...string) *liveDaemon {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), binary, append([]string{"run", "--set=log.dir=" + t.TempDir(), "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
+	cmd := exec.CommandContext(t.Context(), binary, append([]string{"run", "--set=log.dir=" + t.TempDir(), "--set=state.dir=" + t.TempDir(), "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
 	pipe, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()

@@ -45,7 +45,7 @@ func logDemo(t *testing.T) {
 		t.Fatal(err, simErr)
 	}
 	settings.Log.PartBytes = 12e3 // three parts or more, however the chunks fall
-	log := fieldlog.Open(store.OS{}, settings, func() engine.Status { return engine.Status{} })
+	log := fieldlog.Open(store.OS{}, settings, nil, func() engine.Status { return engine.Status{} })
 	defer log.Close()
 	log.Receive([]byte("the receiver's bytes"), 1)
 	filter, loop := engine.NewFilter(settings.Engine()), engine.NewLoop(settings.Engine())

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,11 +13,13 @@ import (
 	"navd/internal/progress"
 	"navd/internal/record"
 	"navd/internal/replay"
+	"navd/internal/saved"
 )
 
 type replayOptions struct {
 	imu, gnss, wheel, out string
-	outages               []string
+	state, saveState      string
+	outages, views        []string
 	loadSettings          func() (config.Settings, error)
 	findLog               func(paths []string) ([]string, error)
 }
@@ -48,6 +52,9 @@ Recorded files give a row for each IMU sample, or with GNSS alone for each epoch
 	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; needs --imu")
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
+	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
+	flags.StringVar(&o.state, "state", "", "start a replay of files from the calibration and pose saved in `DIR`")
+	flags.StringVar(&o.saveState, "save-state", "", "write the calibration and pose at the end into `DIR`")
 	o.loadSettings, o.findLog = addSettingsFlags(cmd), addRunFlag(cmd)
 	return cmd
 }
@@ -61,11 +68,17 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 		}
 		outages = append(outages, outage)
 	}
+	views, err := parseViews(o.views)
+	if err != nil {
+		return err
+	}
 	switch hasFiles := o.imu != "" || o.gnss != "" || o.wheel != ""; {
 	case len(logs) > 0 && hasFiles:
 		return fmt.Errorf("%s: give a field log, or --imu, --gnss and --wheel, but not both", logs[0])
+	case len(logs) > 0 && o.state != "":
+		return errors.New("--state goes with recorded files: a field log starts from the state that it records")
 	case len(logs) > 0:
-		return o.replayLog(cmd, logs, outages)
+		return o.replayLog(cmd, logs, outages, views)
 	case !hasFiles:
 		return errors.New("nothing to replay: name a field log, or give --imu FILE, --gnss FILE or both")
 	case cmd.Flags().Changed("run"):
@@ -75,13 +88,22 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
+	loaded, err := o.loadState(cmd, settings)
+	if err != nil {
+		return err
+	}
 	return o.write(cmd, []string{o.imu, o.gnss, o.wheel}, func(out, terminal io.Writer) (replay.Summary, error) {
-		return replay.Run(cmd.Context(), replay.Options{IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Outages: outages, Engine: settings.Engine(), Progress: terminal}, out)
+		summary, err := replay.Run(cmd.Context(), replay.Options{
+			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Outages: outages,
+			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal,
+		}, out)
+		summary.Settings, summary.Loaded = settings, loaded
+		return summary, err
 	})
 }
 
-func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage) (err error) {
-	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages}
+func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage, views record.Views) (err error) {
+	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views}
 	if opts.Sets, err = cmd.Flags().GetStringArray("set"); err != nil {
 		return err
 	}
@@ -115,5 +137,36 @@ func (o *replayOptions) write(cmd *cobra.Command, inputs []string, job replayJob
 	if err == nil {
 		cmd.PrintErr(summary.String())
 	}
+	if err == nil && o.saveState != "" {
+		var warnings []string
+		warnings, err = summary.SaveState(o.saveState)
+		printWarnings(cmd, warnings)
+	}
 	return err
+}
+
+// loadState returns what --state holds, and refuses a wrong --save-state before any work is done.
+func (o *replayOptions) loadState(cmd *cobra.Command, settings config.Settings) (saved.State, error) {
+	if o.saveState != "" {
+		if err := replay.CheckStateDir(o.saveState, settings); err != nil {
+			return saved.State{}, err
+		}
+	}
+	if o.state == "" {
+		return saved.State{}, nil
+	}
+	state, warnings, err := replay.LoadState(o.state, settings)
+	printWarnings(cmd, warnings)
+	return state, err
+}
+
+func parseViews(names []string) (views record.Views, err error) {
+	for _, name := range names {
+		i := slices.Index(record.ViewNames(), name)
+		if i < 0 {
+			return 0, fmt.Errorf("--views: %q is no view: choose from %s", name, strings.Join(record.ViewNames(), ", "))
+		}
+		views |= 1 << i
+	}
+	return views, nil
 }

@@ -29,7 +29,7 @@ type shownDaemon struct {
 func startShown(t *testing.T, binary string, args ...string) shownDaemon {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), binary,
-		append(args, "--set=input.listen=udp://127.0.0.1:0", "--set=output.streams=[]", "--set=log.dir="+t.TempDir())...)
+		append(args, "--set=input.listen=udp://127.0.0.1:0", "--set=output.streams=[]", "--set=log.dir="+t.TempDir(), "--set=state.dir="+t.TempDir())...)
 	pipe, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -102,7 +102,7 @@ func TestStatusOfTheRealBinary(t *testing.T) {
 	}
 
 	second := exec.CommandContext(t.Context(), binary, "run", "--set=web.listen="+run.address,
-		"--set=input.listen=udp://127.0.0.1:0", "--set=output.streams=[]", "--set=log.dir="+t.TempDir())
+		"--set=input.listen=udp://127.0.0.1:0", "--set=output.streams=[]", "--set=log.dir="+t.TempDir(), "--set=state.dir="+t.TempDir())
 	if out, err := second.CombinedOutput(); err == nil || !bytes.Contains(out, []byte("web.listen: "+run.address+": address already in use")) {
 		t.Errorf("a second daemon: %v: %s", err, out)
 	}

@@ -103,7 +103,7 @@ func (v value) axes() imu.Axes {
 	if err != nil {
 		v.fail("%w", err)
 	}
-	if axesText(axes) == axesText(imu.Axes{}) {
+	if AxesText(axes) == AxesText(imu.Axes{}) {
 		return imu.Axes{} // so that the default equals itself written out
 	}
 	return axes

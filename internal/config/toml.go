@@ -69,7 +69,7 @@ func (d *document) imu(i IMU) {
 	d.table("imu")
 	d.put("driver", quoted(i.Driver))
 	d.put("grade", quoted(i.Grade.String()))
-	d.put("axes", quoted(axesText(i.Axes)))
+	d.put("axes", quoted(AxesText(i.Axes)))
 	d.optional("bus", quoted(i.Bus.Path))
 	d.optional("gyro_bus", quoted(i.GyroBus.Path))
 	d.optional("address", strconv.Itoa(int(i.Address)))
@@ -117,8 +117,8 @@ func (d *document) output(o Output) {
 	*d = append(*d, "]\n"...)
 }
 
-// axesText is the inverse of imu.ParseAxes.
-func axesText(axes imu.Axes) string {
+// AxesText is the inverse of imu.ParseAxes.
+func AxesText(axes imu.Axes) string {
 	names := [...]string{"-z", "-y", "-x", "", "x", "y", "z"}
 	body := axes.ToBody(geo.Vec3{X: 1, Y: 2, Z: 3})
 	return names[3+int(body.X)] + "," + names[3+int(body.Y)] + "," + names[3+int(body.Z)]

@@ -46,6 +46,7 @@ type (
 
 // Daemon is the engine with its sources and sinks.
 type Daemon struct {
+	vehicle engine.Vehicle
 	sources []Source
 	feeds   []*Feed
 	sinks   []Sink
@@ -60,6 +61,7 @@ type Daemon struct {
 	maxSigmaM float64     // for the server
 
 	fieldLog *fieldlog.Log // nil unless it is one of the sinks
+	memory   *memory       // nil: nothing is loaded or saved
 
 	readers      sync.Mutex // makes all callers of Status one reader
 	progress     ring.Latest[Progress]
@@ -70,6 +72,7 @@ type Daemon struct {
 // New returns a daemon that owns the sources and sinks. Run releases them.
 func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 	d := &Daemon{
+		vehicle: cfg.Vehicle,
 		sources: sources,
 		sinks:   sinks,
 		inputs:  ring.NewQueue[Input](ringEvents),
@@ -115,11 +118,13 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 	})
 	stopped := make(chan struct{})
 	reporting.Go(func() { report(log, d.Status, stopped) })
+	stopSaving := d.remember()
 	close(d.liveness.started)
 
 	sources.Wait()
 	d.inputs.Close()
 	stages.Wait()
+	stopSaving()
 	close(stopped)
 	reporting.Wait()
 }
@@ -144,7 +149,9 @@ func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.L
 // Status is the daemon's state at one moment, with counts since the start.
 type Status struct {
 	Progress
+	Vehicle  engine.Vehicle
 	Filter   engine.Status
+	Memory   MemoryStatus
 	Findings checkup.Findings
 	Overflow uint64 // inputs lost because the ring to the fast loop was full
 	Sources  []SourceStatus
@@ -157,6 +164,10 @@ func (d *Daemon) Status() Status {
 	d.readers.Lock()
 	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Findings: d.findings.Newest(), Overflow: d.inputs.Lost()}
 	d.readers.Unlock()
+	s.Vehicle = d.vehicle
+	if d.memory != nil {
+		s.Memory = d.memory.snapshot()
+	}
 	if d.server != nil {
 		s.URL = d.server.URL()
 	}

@@ -29,7 +29,7 @@ func (m *monitor) Report() status.Report {
 		r.Fix = status.FixOf(fix, s.at.Sub(at).Seconds())
 	}
 	if s.Row.Known.Has(engine.KnownTilt) {
-		r.Learned = status.LearnedOf(&s.Filter)
+		r.Learned = status.LearnedOf(&s.Filter, s.Vehicle)
 	}
 	r.Judge(s.Row.Waiting.Advice())
 	return r

@@ -23,7 +23,7 @@ func logTo(t *testing.T, d *Daemon, disk store.Disk) (dir string) {
 	t.Helper()
 	s := config.Default()
 	s.Log.Dir = t.TempDir()
-	d.addLog(disk, s)
+	d.addLog(disk, s, nil)
 	return s.Log.Dir
 }
 

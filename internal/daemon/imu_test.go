@@ -136,13 +136,13 @@ func TestIMUSourceAllocatesNothingForASample(t *testing.T) {
 func TestWrongIMUSettingEndsTheStartAndAnAbsentBusDoesNot(t *testing.T) {
 	const absent = "imu.bus=/dev/spidev65000.99"
 	for _, sets := range [][]string{{"imu.driver=icm42688", absent, "imu.rate=2000"}, {"imu.driver=ublox"}} {
-		if _, err := open(sets...); err == nil {
+		if _, err := open(t, sets...); err == nil {
 			t.Errorf("%v: no error", sets)
 		} else if _, ok := errors.AsType[*config.Error](err); !ok {
 			t.Errorf("%v: %v is no fault of the settings", sets, err)
 		}
 	}
-	d, err := open("imu.driver=auto", absent)
+	d, err := open(t, "imu.driver=auto", absent)
 	if err != nil {
 		t.Fatal(err)
 	}

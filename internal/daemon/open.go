@@ -56,12 +56,14 @@ func assemble(s config.Settings) (*Daemon, error) {
 	if s.GNSS.Device != "" {
 		sources = append(sources, newSerialSource(s))
 	}
-	d := New(s.Engine(), sources, sinks)
+	memory := openMemory(s) // last, so that a navd that cannot start sets nothing aside
+	d := New(memory.loaded.Start(s.Engine()), sources, sinks)
+	d.memory = memory
 	if s.GNSS.PPS.Device != "" {
 		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)
 	}
 	if s.Log.Enabled {
-		d.addLog(store.OS{}, s)
+		d.addLog(store.OS{}, s, memory.files)
 	}
 	return d, nil
 }

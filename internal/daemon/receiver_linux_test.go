@@ -13,7 +13,7 @@ import (
 func TestUnpluggedReceiverIsConfiguredAgain(t *testing.T) {
 	t.Parallel()
 	device := filepath.Join(t.TempDir(), "receiver")
-	d, err := open("gnss.device="+device, "imu.driver=none", "vehicle=air")
+	d, err := open(t, "gnss.device="+device, "imu.driver=none", "vehicle=air")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,7 +38,7 @@ func TestReceiversOwnIMUIsUsed(t *testing.T) {
 	device, r := filepath.Join(t.TempDir(), "receiver"), linktest.M8(ubx.USB, 0)
 	r.Lacks = nil
 	linktest.Plug(t, device, r)
-	d, err := open("gnss.device="+device, "imu.driver=ublox", "imu.axes=x,-y,-z")
+	d, err := open(t, "gnss.device="+device, "imu.driver=ublox", "imu.axes=x,-y,-z")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -73,6 +73,7 @@ func newReporter(log *slog.Logger, s Status, now clock.Mono) *reporter {
 	if s.URL != "" {
 		log.Info("dashboard", "url", s.URL)
 	}
+	tellFound(log, s.Memory.Found)
 	return r
 }
 
@@ -100,6 +101,7 @@ func (r *reporter) look(s Status, now clock.Mono) {
 		r.lookAtSource(i, &s.Sources[i])
 	}
 	r.lookAtSolution(&s)
+	r.lookAtLearning(&s)
 	r.lookAtLosses(&s)
 	for found := s.Findings.List(); r.named < len(found); r.named++ {
 		r.log.Warn("check the set-up", "cause", found[r.named].String())

@@ -39,8 +39,8 @@ func dialSource(tb testing.TB, source Source) net.Conn {
 	return conn
 }
 
-func open(sets ...string) (*Daemon, error) {
-	s, err := config.Load("", append([]string{"input.listen=udp://127.0.0.1:0", "output.streams=[]", "log.enabled=false", `web.listen=""`}, sets...))
+func open(tb testing.TB, sets ...string) (*Daemon, error) {
+	s, err := config.Load("", append([]string{"input.listen=udp://127.0.0.1:0", "output.streams=[]", "log.enabled=false", "state.dir=" + tb.TempDir(), `web.listen=""`}, sets...))
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 		{"imu.driver=icm42688", `imu.bus: driver "icm42688" needs it`, true},
 		{"gnss.coupling=tight", `no "tight" coupling`, true},
 	} {
-		_, err := open(c.set)
+		_, err := open(t, c.set)
 		if _, isSetting := errors.AsType[*config.Error](err); err == nil || !strings.Contains(err.Error(), c.want) || isSetting != c.isSetting {
 			t.Errorf("%s: error %v", c.set, err)
 		}
@@ -121,7 +121,7 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 // that sends it a sample, with a fix at every twentieth, and waits for the sample's row.
 func roundTrip(tb testing.TB) func() {
 	out := listenUDP(tb)
-	d, err := open(fmt.Sprintf(`output.streams=[{url="udp://%s"}]`, out.LocalAddr()))
+	d, err := open(tb, fmt.Sprintf(`output.streams=[{url="udp://%s"}]`, out.LocalAddr()))
 	if err != nil {
 		tb.Fatal(err)
 	}

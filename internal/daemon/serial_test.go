@@ -29,7 +29,7 @@ func plug(t *testing.T, path string) *os.File {
 
 func TestReceiverMayComeLateAndGoAndComeBack(t *testing.T) {
 	device := filepath.Join(t.TempDir(), "receiver")
-	d, err := open("gnss.device="+device, "imu.driver=none")
+	d, err := open(t, "gnss.device="+device, "imu.driver=none")
 	if err != nil {
 		t.Fatal(err)
 	}

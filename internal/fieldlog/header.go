@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"navd/internal/mcap"
+	"navd/internal/saved"
 	"navd/internal/version"
 )
 
@@ -29,13 +30,14 @@ func (b Build) String() string { return fmt.Sprintf("navd %q on %q", b.Version, 
 // Header is what each part says of its run.
 type Header struct {
 	Build
-	Settings  []byte // TOML
+	Settings  []byte      // TOML
+	Loaded    saved.Files // the state that the run started from
 	Run, Part int
 	RunID     string // random, since two folders can each have a run of one number
 }
 
 func (h *Header) metadata() mcap.Metadata {
-	return mcap.Metadata{Name: headerName, Values: map[string]string{
+	m := mcap.Metadata{Name: headerName, Values: map[string]string{
 		"format_version": strconv.Itoa(FormatVersion),
 		"version":        h.Version,
 		"architecture":   h.Architecture,
@@ -44,6 +46,10 @@ func (h *Header) metadata() mcap.Metadata {
 		"part":           strconv.Itoa(h.Part),
 		"run_id":         h.RunID,
 	}}
+	for name, text := range h.Loaded {
+		m.Values[name] = string(text)
+	}
+	return m
 }
 
 func parseHeader(m *mcap.Metadata) (Header, error) {
@@ -51,7 +57,7 @@ func parseHeader(m *mcap.Metadata) (Header, error) {
 		return Header{}, fmt.Errorf("%w, but another program's MCAP file", errNotALog)
 	}
 	v := m.Values
-	h := Header{Build: Build{v["version"], v["architecture"]}, Settings: []byte(v["settings"]), RunID: v["run_id"]}
+	h := Header{Build: Build{v["version"], v["architecture"]}, Settings: []byte(v["settings"]), Loaded: saved.Files{}, RunID: v["run_id"]}
 	format, formatErr := strconv.Atoi(v["format_version"])
 	if format > FormatVersion {
 		return Header{}, fmt.Errorf("the log has format version %d, from %v, and this navd reads up to %d: use a later navd", format, h.Build, FormatVersion)
@@ -61,6 +67,11 @@ func parseHeader(m *mcap.Metadata) (Header, error) {
 	h.Part, partErr = strconv.Atoi(v["part"])
 	if errors.Join(formatErr, runErr, partErr) != nil || format < 1 {
 		return Header{}, fmt.Errorf("%w, or its header is damaged", errNotALog)
+	}
+	for _, name := range saved.Names() {
+		if text, has := v[name]; has {
+			h.Loaded[name] = []byte(text)
+		}
 	}
 	return h, nil
 }

@@ -14,6 +14,7 @@ import (
 	"navd/internal/fieldlog/store"
 	"navd/internal/output"
 	"navd/internal/ring"
+	"navd/internal/saved"
 )
 
 const (
@@ -67,9 +68,11 @@ type Log struct {
 	status output.Status
 }
 
-// Open starts a log as the settings describe. The writer calls filter once a second.
-func Open(disk store.Disk, s config.Settings, filter func() engine.Status) *Log {
+// Open starts a log as the settings describe, of a run that starts from the loaded state.
+// The writer calls filter once a second.
+func Open(disk store.Disk, s config.Settings, loaded saved.Files, filter func() engine.Status) *Log {
 	w := newWriter(disk, s, filter)
+	w.header.Loaded = loaded
 	go w.run()
 	return w.log
 }

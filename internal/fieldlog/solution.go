@@ -95,7 +95,7 @@ func (c *codec) solution(r *loggedRow) {
 	c.flag(3, "t_unknown", &r.timeUnknown)
 	word(c, 4, "mode", &r.form.mode, engine.ModeCoasting, engine.Mode.String)
 	word(c, 5, "fix", &r.form.fix, gnss.Fixed, gnss.Quality.String)
-	word(c, 6, "waiting", &r.form.waiting, engine.WaitingMotion, engine.Waiting.String)
+	word(c, 6, "waiting", &r.form.waiting, engine.WaitingConfirmation, engine.Waiting.String)
 	integer(c, 7, "resets", &r.form.resets)
 	integer(c, 8, "satellites", &r.form.satellites)
 	for i, col := range solutionColumns {

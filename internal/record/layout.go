@@ -18,6 +18,7 @@ const (
 type Layout struct {
 	Views  Views
 	Origin *Origin // nil: not known yet
+	NoMono bool    // for rows from files, which had no host
 }
 
 // Origin is the point about which the views enu and ned are given.
@@ -54,7 +55,9 @@ func (l *Layout) AppendJSON(dst []byte, s *engine.Solution, mono clock.Mono, tim
 
 func (l *Layout) encode(e *encoder, s *engine.Solution, mono clock.Mono, timeKnown bool) {
 	e.solution(s, timeKnown)
-	e.time("mono", clock.Time(mono), true)
+	if !l.NoMono {
+		e.time("mono", clock.Time(mono), true)
+	}
 	inertial := s.Known.Has(engine.KnownInertial)
 	if l.Views&ViewQuaternion != 0 {
 		e.quaternion("q", s.BodyToNED, s.Known.Has(knownAttitude))
@@ -79,6 +82,12 @@ func (l *Layout) encode(e *encoder, s *engine.Solution, mono clock.Mono, timeKno
 	if l.Views&ViewOdometry != 0 {
 		e.vector("odom_", s.Odometry.Position.Vec(), stateDecimals, inertial)
 		e.quaternion("odom_q", s.Odometry.BodyToNED, inertial)
+	}
+	if l.Views&ViewVehicle != 0 {
+		a, tilt := s.VehicleAttitude, s.Known.Has(engine.KnownVehicle|engine.KnownTilt)
+		e.number("vehicle_roll", orUnknown(a.RollRad/geo.Degree, tilt), stateDecimals)
+		e.number("vehicle_pitch", orUnknown(a.PitchRad/geo.Degree, tilt), stateDecimals)
+		e.number("vehicle_yaw", orUnknown(compassDegrees(a.YawRad), s.Known.Has(engine.KnownVehicle|engine.KnownYaw)), stateDecimals)
 	}
 }
 

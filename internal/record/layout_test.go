@@ -10,7 +10,7 @@ import (
 	"navd/internal/geo"
 )
 
-const everyView = ViewOdometry<<1 - 1
+const everyView = ViewVehicle<<1 - 1
 
 // viewed returns a row's cells by name, having checked that JSON has the same digits.
 func viewed(t *testing.T, l Layout, s *engine.Solution) map[string]string {
@@ -55,7 +55,7 @@ func TestViews(t *testing.T) {
 		Resets: 1, LastReset: engine.Step{StepNED: geo.NED{N: 5, E: 6, D: 7}, YawRad: -math.Pi / 2},
 		Odometry: engine.Odometry{Position: geo.NED{N: 8, E: 9}, BodyToNED: geo.Quat{Z: 1}},
 	}
-	l := Layout{everyView, NewOrigin(origin)}
+	l := Layout{Views: everyView, Origin: NewOrigin(origin)}
 	expectCells(t, viewed(t, l, &s), `qw=1.00000000 qz=0.00000000 gz=0.1000000 az=-9.80000
 		cov_nn=4.0000000000 cov_ne=0.5000000000 cov_nd=-0.2500000000 cov_ee=9.0000000000 cov_ed=1.0000000000 cov_dd=0.0000000100
 		reset_n=5.0000 reset_e=6.0000 reset_d=7.0000 reset_yaw=-90.0000 origin_lat=0.000000000 origin_lon=10.000000000 origin_h=50.0000
@@ -75,8 +75,18 @@ func TestViews(t *testing.T) {
 	expectCells(t, viewed(t, l, &s), "qw= enu_qw= enu_vx= gx= odom_x= enu_y=0.0000 cov_ne=0.0000000000 cov_nd= cov_dd=")
 }
 
+func TestVehicleView(t *testing.T) {
+	l := Layout{Views: ViewVehicle}
+	s := engine.Solution{Known: knownAttitude, VehicleAttitude: geo.Euler{RollRad: geo.Degree, PitchRad: -2 * geo.Degree, YawRad: -90 * geo.Degree}}
+	expectCells(t, viewed(t, l, &s), "yaw=0.0000 vehicle_roll= vehicle_pitch= vehicle_yaw=")
+	s.Known |= engine.KnownVehicle
+	expectCells(t, viewed(t, l, &s), "yaw=0.0000 vehicle_roll=1.0000 vehicle_pitch=-2.0000 vehicle_yaw=270.0000")
+	s.Known &^= engine.KnownYaw
+	expectCells(t, viewed(t, l, &s), "vehicle_pitch=-2.0000 vehicle_yaw=")
+}
+
 func TestViewsFollowTheSolutionAndAreEmptyUntilKnown(t *testing.T) {
-	own := strings.TrimSpace(string(AppendSolutionHeader(nil))) + ",mono,"
+	own := strings.TrimSpace(string(plain.AppendHeader(nil))) + ",mono,"
 	for i, name := range ViewNames() {
 		l := Layout{Views: 1 << i}
 		added, ok := strings.CutPrefix(string(l.AppendHeader(nil)), own)

@@ -22,20 +22,6 @@ const (
 // unknown marks a value that prints as an empty cell or as null.
 var unknown = math.NaN()
 
-// AppendSolutionHeader appends the header line of a solution CSV.
-func AppendSolutionHeader(dst []byte) []byte {
-	e := encoder{text: dst, style: styleHeader}
-	e.solution(&engine.Solution{}, true)
-	return e.finish("\n")
-}
-
-// AppendSolutionCSV appends s as a line of CSV.
-func AppendSolutionCSV(dst []byte, s *engine.Solution) []byte {
-	e := encoder{text: dst, style: styleCSV}
-	e.solution(s, true)
-	return e.finish("\n")
-}
-
 // solution is the table of the solution's fields, in order.
 func (e *encoder) solution(s *engine.Solution, timeKnown bool) {
 	when := func(known engine.Known, x float64) float64 { return orUnknown(x, s.Known.Has(known)) }

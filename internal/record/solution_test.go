@@ -15,6 +15,11 @@ import (
 	"navd/internal/gnss"
 )
 
+// plain is the layout of a replay of files.
+var plain = Layout{NoMono: true}
+
+func appendPlain(dst []byte, s *engine.Solution) []byte { return plain.AppendCSV(dst, s, 0, true) }
+
 func wholeSolution() engine.Solution {
 	return engine.Solution{
 		Time:          1440437440_949_000_600,
@@ -36,8 +41,8 @@ func fields(t *testing.T, s *engine.Solution) map[string]string {
 	if err := json.Unmarshal(new(Layout).AppendJSON(nil, s, 0, true), &object); err != nil {
 		t.Fatal(err)
 	}
-	byName, cells := map[string]string{}, split(AppendSolutionCSV(nil, s))
-	for i, name := range split(AppendSolutionHeader(nil)) {
+	byName, cells := map[string]string{}, split(appendPlain(nil, s))
+	for i, name := range split(plain.AppendHeader(nil)) {
 		byName[name] = cells[i]
 		if got := string(object[name]); strings.Trim(got, `"`) != cells[i] && (got != "null" || cells[i] != "") {
 			t.Errorf("%s is %q in CSV and %s in JSON", name, cells[i], got)
@@ -52,9 +57,9 @@ func TestSolutionAsCSV(t *testing.T) {
 		"0.1000,0.2000,0.3000,0.0100,0.0200,0.0300,0.4000,0.5000,6.0000,aided,fixed,2,0.250,\n" +
 		"1440437440.949001,,,,,,,,,,,,,,,,,,,init,none,2,,fix\n"
 	s := wholeSolution()
-	got := AppendSolutionCSV(AppendSolutionHeader(nil), &s)
+	got := appendPlain(plain.AppendHeader(nil), &s)
 	s.Known, s.Mode, s.Fix, s.Waiting = 0, engine.ModeInit, gnss.None, engine.WaitingFix
-	if got = AppendSolutionCSV(got, &s); string(got) != want {
+	if got = appendPlain(got, &s); string(got) != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }
@@ -112,7 +117,7 @@ func TestSolutionEncodersDoNotAllocate(t *testing.T) {
 	line := make([]byte, 0, 1024)
 	if n := testing.AllocsPerRun(100, func() {
 		s := wholeSolution()
-		new(Layout).AppendJSON(AppendSolutionCSV(line, &s), &s, 1, true)
+		new(Layout).AppendJSON(appendPlain(line, &s), &s, 1, true)
 	}); n != 0 {
 		t.Errorf("%v allocations for a row", n)
 	}
@@ -121,6 +126,6 @@ func TestSolutionEncodersDoNotAllocate(t *testing.T) {
 func BenchmarkSolutionCSV(b *testing.B) {
 	s, line := wholeSolution(), []byte(nil)
 	for b.Loop() {
-		line = AppendSolutionCSV(line[:0], &s)
+		line = appendPlain(line[:0], &s)
 	}
 }

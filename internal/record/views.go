@@ -1,7 +1,7 @@
 package record
 
 // Views is a set of the optional groups of fields that may follow a solution's own.
-type Views uint8
+type Views uint16
 
 // The views, in the order of their fields.
 const (
@@ -12,11 +12,12 @@ const (
 	ViewENU
 	ViewNED
 	ViewOdometry
+	ViewVehicle
 )
 
 // ViewNames returns the name of each view, in the order of their bits.
 func ViewNames() []string {
-	return []string{"quaternion", "rates", "covariance", "reset", "enu", "ned", "odometry"}
+	return []string{"quaternion", "rates", "covariance", "reset", "enu", "ned", "odometry", "vehicle"}
 }
 
 // Names returns the names of the views in the set.

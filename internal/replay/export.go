@@ -16,6 +16,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
 	"navd/internal/record"
+	"navd/internal/saved"
 )
 
 // The files of an export.
@@ -100,6 +101,9 @@ func Export(ctx context.Context, opts ExportOptions) (names, warnings []string, 
 	}
 	warnings = append(log.Warnings(), e.warnings(log.Settings)...)
 	if err := e.createFiles(log.Settings); err != nil {
+		return nil, warnings, err
+	}
+	if err := e.createState(log.Loaded); err != nil {
 		return nil, warnings, err
 	}
 	if _, err := e.read(ctx, "export", e.write); err != nil {
@@ -264,6 +268,19 @@ func (e *export) createFiles(settings []byte) (err error) {
 	}
 	e.receiver, err = e.create(receiverFileName)
 	return err
+}
+
+// createState writes what the daemon had loaded, as --state takes it.
+func (e *export) createState(loaded saved.Files) error {
+	for _, name := range saved.Names() {
+		if loaded[name] == nil || name == saved.PoseName && e.startsLate {
+			continue
+		}
+		if _, err := e.createWith(name, loaded[name]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (e *export) write(m *fieldlog.Message) (err error) {

@@ -17,6 +17,7 @@ import (
 	"navd/internal/output"
 	"navd/internal/progress"
 	"navd/internal/record"
+	"navd/internal/saved"
 )
 
 // LogOptions says which field log to replay, and what to change.
@@ -25,6 +26,7 @@ type LogOptions struct {
 	Config   string   // path of settings to use in place of the log's; may be empty
 	Sets     []string
 	Outages  []Outage
+	Views    record.Views
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
 }
 
@@ -40,6 +42,7 @@ type logRun struct {
 	origin outageOrigin
 
 	out      *bufio.Writer
+	viewer   viewer
 	row      output.Row // of the last input
 	timeline uint32     // of row
 	line     []byte     // row as CSV; empty if there is none, or once it has been compared
@@ -65,7 +68,7 @@ func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error
 	if flushErr := r.out.Flush(); err == nil {
 		err = flushErr
 	}
-	r.summary.Warnings = log.Warnings()
+	r.summary.Warnings = append(r.summary.Warnings, log.Warnings()...)
 	switch {
 	case err != nil:
 		return r.summary, err
@@ -116,6 +119,13 @@ func (r *logRun) configure(log *fieldlog.Reader, opts LogOptions) error {
 	logged, err := config.Parse(name, log.Settings, nil) // a later navd's may be unreadable, and --config the way round
 	r.fidelity.OtherSettings = err != nil || !reflect.DeepEqual(r.config, logged.Engine())
 	r.ownStart = reflect.DeepEqual(r.config.Initial, logged.Initial)
+	r.viewer = newViewer(opts.Views, settings.Output.Origin, false)
+	loaded, warnings := log.Loaded.State(saved.RigOf(settings))
+	for _, warning := range warnings {
+		r.summary.Warnings = append(r.summary.Warnings, log.Path()+": the log's "+warning)
+		r.fidelity.OtherSettings = true
+	}
+	r.config, r.summary.Settings, r.summary.Loaded = loaded.Start(r.config), settings, loaded
 	if this := fieldlog.ThisBuild(); log.Build != this {
 		r.fidelity.OtherBuild = fmt.Sprintf("the log is from %v, and this is %v", log.Build, this)
 	}
@@ -150,7 +160,7 @@ func (r *logRun) step(in *fieldlog.Input) error {
 		return nil
 	}
 	if r.summary.Rows == 0 {
-		if _, err := r.out.Write(appendRowHeader(nil)); err != nil {
+		if _, err := r.out.Write(r.viewer.AppendHeader(nil)); err != nil {
 			return err
 		}
 	} else if in.Event.Timeline != r.timeline {
@@ -159,7 +169,13 @@ func (r *logRun) step(in *fieldlog.Input) error {
 	r.summary.add(solution)
 	r.row, r.timeline = in.Row(solution), in.Event.Timeline
 	r.line = appendRow(r.line, &r.row)
-	_, err := r.out.Write(r.line)
+	line := r.line
+	if r.viewer.Views != 0 { // which the log does not hold, so they are not compared
+		r.viewer.see(solution)
+		r.scratch = r.viewer.AppendCSV(r.scratch[:0], solution, r.row.Mono, !r.row.TimeUnknown)
+		line = r.scratch
+	}
+	_, err := r.out.Write(line)
 	return err
 }
 
@@ -170,6 +186,9 @@ func (r *logRun) follow(in *fieldlog.Input) {
 	case r.schedule == nil:
 		if f.StartsLate = in.Number != 1; f.StartsLate && r.ownStart {
 			r.config.Initial = nil
+		}
+		if f.StartsLate { // the calibration still holds, but the vehicle may have left
+			r.config.Parked = nil
 		}
 		r.checkup = checkup.New(r.config)
 		r.schedule = newSchedule(r.config, !f.StartsLate && !f.OtherSettings)

@@ -13,6 +13,7 @@ import (
 	"navd/internal/checkup"
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/geo"
 	"navd/internal/progress"
 	"navd/internal/record"
 )
@@ -26,12 +27,15 @@ type Options struct {
 	Wheel    string // path of a wheel CSV; it needs IMU
 	Outages  []Outage
 	Engine   engine.Config
-	Progress io.Writer // gets a bar if it is a terminal; may be nil
+	Views    record.Views
+	Origin   *geo.Geodetic // of the views enu and ned; nil: the first position
+	Progress io.Writer     // gets a bar if it is a terminal; may be nil
 }
 
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
 func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
+	r.viewer = newViewer(opts.Views, opts.Origin, true)
 	err := r.open(ctx, opts)
 	if err == nil {
 		err = r.play(opts.Progress)
@@ -63,6 +67,7 @@ type run struct {
 	engine    *engine.Engine
 	checkup   *checkup.Observer
 	out       *bufio.Writer
+	viewer    viewer
 	line      []byte
 	summary   Summary
 
@@ -170,9 +175,10 @@ func (r *run) step(s *stream) error {
 	}
 	r.line = r.line[:0]
 	if r.summary.Rows == 0 {
-		r.line = record.AppendSolutionHeader(r.line)
+		r.line = r.viewer.AppendHeader(r.line)
 	}
-	r.line = record.AppendSolutionCSV(r.line, solution)
+	r.viewer.see(solution)
+	r.line = r.viewer.AppendCSV(r.line, solution, 0, true)
 	r.summary.add(solution)
 	_, err := r.out.Write(r.line)
 	return err

@@ -6,7 +6,10 @@ import (
 
 	"navd/internal/checkup"
 	"navd/internal/clock"
+	"navd/internal/config"
 	"navd/internal/engine"
+	"navd/internal/saved"
+	"navd/internal/status"
 )
 
 // Summary says how a replay went.
@@ -22,6 +25,10 @@ type Summary struct {
 	Status   engine.Status
 	Warnings []string
 	Fidelity *Fidelity // nil but for a field log
+
+	// What the replay started from. RunLog sets these, and Run leaves them to its caller.
+	Settings config.Settings
+	Loaded   saved.State
 }
 
 func (s *Summary) add(row *engine.Solution) {
@@ -75,6 +82,18 @@ func (s *Summary) String() string {
 	}
 	if s.Status.Holes > 0 {
 		fmt.Fprintf(&b, "holes in the IMU data: %d\n", s.Status.Holes)
+	}
+	if s.Loaded.Calibration != nil {
+		fmt.Fprintln(&b, "started from a saved calibration")
+	}
+	if s.Status.Restored != engine.NotRestored {
+		fmt.Fprintln(&b, status.Fate(s.Status.Restored))
+	}
+	if s.Status.Remounts > 0 {
+		fmt.Fprintf(&b, "%s (times: %d): %s\n", status.Remounted, s.Status.Remounts, status.RemountAdvice)
+	}
+	if s.Status.Clipped > 0 {
+		fmt.Fprintf(&b, "%d %s: %s\n", s.Status.Clipped, status.Clipped, status.ClipAdvice)
 	}
 	if s.Fidelity != nil {
 		b.WriteString(s.Fidelity.String())

@@ -3,7 +3,6 @@ package status
 import (
 	"math"
 
-	"navd/internal/aid"
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -44,33 +43,4 @@ func FixOf(f *gnss.Fix, ageS float64) *Fix {
 		HeightM: If(f.HasHeight, f.Position.HeightM), SigmaM: If(sigma > 0, sigma),
 		Satellites: If(f.Satellites > 0, float64(f.Satellites)),
 	}
-}
-
-// LearnedOf lists what the filter has learned, in the units that data sheets use.
-func LearnedOf(s *engine.Status) []Value {
-	const percent, milli = 0.01, 0.001
-	axes := func(name, unit string, v geo.Vec3, per float64) Value {
-		return Value{name, unit, []Number{Number(v.X / per), Number(v.Y / per), Number(v.Z / per)}, Unknown()}
-	}
-	values := []Value{
-		axes("accelerometer bias", "m/s²", s.Accel.Bias, 1),
-		axes("gyro bias", "°/s", s.Gyro.Bias, geo.Degree),
-		axes("accelerometer scale", "%", s.Accel.Scale, percent),
-		axes("gyro scale", "%", s.Gyro.Scale, percent),
-		axes("accelerometer noise", "m/s²/√Hz", s.AccelNoise, 1),
-		axes("gyro noise", "°/s/√Hz", s.GyroNoise, geo.Degree),
-		{"IMU time offset", "ms", []Number{Number(s.IMULateS / milli)}, If(s.IMULateSigmaS > 0, s.IMULateSigmaS/milli)},
-		{"fix velocity lag", "ms", []Number{Number(s.VelocityLagS / milli)}, Unknown()},
-	}
-	estimated := func(name, unit string, e aid.Estimate, per float64) {
-		if e.Sigma > 0 {
-			values = append(values, Value{name, unit, []Number{Number(e.Value / per)}, Number(e.Sigma / per)})
-		}
-	}
-	estimated("car's nose, to the right", "°", s.MountYawRad, geo.Degree)
-	estimated("car's nose, up", "°", s.MountPitchRad, geo.Degree)
-	estimated("rear axle, ahead", "m", s.AxleM, 1)
-	estimated("wheel scale", "%", s.WheelScale, percent)
-	estimated("wheel lag", "ms", s.WheelLagS, milli)
-	return values
 }

@@ -131,7 +131,8 @@ type Value struct {
 	Name   string   `json:"name"`
 	Unit   string   `json:"unit"`
 	Values []Number `json:"values"`
-	Sigma  Number   `json:"sigma"`
+	Sigma  Number   `json:"sigma"`            // of one number
+	Sigmas []Number `json:"sigmas,omitempty"` // of each axis
 }
 
 // Clock is the state of the mapping from the host's clock.

@@ -27,10 +27,10 @@ func (r *Report) Text() string {
 	}
 	for _, v := range r.Learned {
 		var values []string
-		for _, x := range v.Values {
-			values = append(values, x.as("%.3g"))
+		for i, x := range v.Values {
+			values = append(values, x.as("%.3g")+within(v.SigmaOf(i), "%.2g"))
 		}
-		p.row(v.Name, strings.Join(values, ", ")+within(v.Sigma, "%.2g")+" "+v.Unit)
+		p.row(v.Name, strings.Join(values, ", ")+" "+v.Unit)
 	}
 	p.outputs(r)
 

@@ -38,7 +38,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 	for _, v := range r.Learned {
 		for i, x := range v.Values {
-			m.with("name", v.Name).with("unit", v.Unit).with("index", strconv.Itoa(i)).gauge("learned", "What the filter has learned.", x)
+			value := m.with("name", v.Name).with("unit", v.Unit).with("index", strconv.Itoa(i))
+			value.gauge("learned", "What the filter has learned.", x)
+			value.gauge("learned_sigma", "The standard deviation of what the filter has learned.", v.SigmaOf(i))
 		}
 	}
 	m.with("source", r.Clock.Source).flag("clock_info", "What the clock follows.", true)

@@ -15,10 +15,10 @@ const counters = (list) => list.filter((c) => c.total > 0)
   .map((c) => cause("warn", `${c.name}: ${count(c.total)}${c.advice && ` (${c.advice})`}`));
 
 export function showLearned({ learned }) {
-  const cells = ({ values, sigma }) => {
-    const spread = known(sigma) && html("small", {}, ` ±${brief(sigma)}`);
-    if (values.length === 3 && !spread) return values.map((v) => html("td", {}, brief(v)));
-    return html("td", { colspan: 3 }, values.map((v) => brief(v)).join(", "), spread);
+  const cells = ({ values, sigma, sigmas }) => {
+    const spread = (s) => known(s) && html("small", {}, ` ±${brief(s)}`);
+    if (values.length === 3 && !known(sigma)) return values.map((v, i) => html("td", {}, brief(v), spread(sigmas?.[i])));
+    return html("td", { colspan: 3 }, values.map((v) => brief(v)).join(", "), spread(sigma));
   };
   show("learned",
     html("thead", {}, html("tr", {}, html("th", {}), ["forward", "right", "down"].map((axis) => html("td", {}, axis)))),

@@ -100,7 +100,8 @@ func testNewRecords(t *testing.T, b *tab) {
 	r := example(t)
 	r.Aids = append(r.Aids, status.Aid{Name: "star tracker", Accepted: 77, Rejected: 3, NIS: 10})
 	r.Sensors = append(r.Sensors, status.Sensor{Name: "sextant", State: "fogged", Facts: []status.Fact{}, Counters: []status.Counter{}})
-	r.Learned = append(r.Learned, status.Value{Name: "index error", Unit: "′", Values: []status.Number{1.25}, Sigma: 0.5})
+	r.Learned = append(r.Learned, status.Value{Name: "index error", Unit: "′", Values: []status.Number{1.25}, Sigma: 0.5},
+		status.Value{Name: "iron", Values: []status.Number{1, 2, 3}, Sigma: status.Unknown(), Sigmas: []status.Number{0.25, 0.75, status.Unknown()}})
 	samples := []status.Sample{
 		{UptimeS: r.UptimeS - 20, NIS: map[string]status.Number{"star tracker": 1}},
 		{UptimeS: r.UptimeS - 10, NIS: map[string]status.Number{"star tracker": 10}},
@@ -108,7 +109,7 @@ func testNewRecords(t *testing.T, b *tab) {
 	b.open(serve(t, "127.0.0.1:0", still{r, samples}).URL(), desktop)
 	b.checkText("#aids li:last-child", "star tracker", "77 accepted", "3 rejected")
 	b.checkText("#sensors", "sextant", "fogged")
-	b.checkText("#learned", "index error", "1.25 ±0.500")
+	b.checkText("#learned", "index error", "1.25 ±0.500", "±0.250", "±0.750")
 	if !eval[bool](b, `const box = (name) => $("#aids li:last-child " + name).getBBox(), dots = box(".nis");
 		dots.width > 0 && dots.height > 0 && Math.abs(dots.y + dots.height - box(".expected").y) < 0.2`) {
 		t.Error("the new aid's innovations do not rise from the line at 1")
