@@ -18,7 +18,7 @@ const (
 func (s *Scenario) check() error {
 	err := cmp.Or(
 		within("the duration", s.DurationS, 0, Forever, "s"),
-		within("the IMU rate", s.IMU.RateHz, 1, maxRateHz, "Hz"),
+		s.Wheels.check(),
 		within("the GNSS rate", s.GNSS.RateHz, 0, maxRateHz, "Hz"),
 		within("the GNSS phase", s.GNSS.PhaseS, 0, Forever, "s"),
 		within("the GNSS delay", s.GNSS.DelayS, 0, maxDelayS, "s"),
@@ -26,6 +26,9 @@ func (s *Scenario) check() error {
 		within("the velocity lag", s.GNSS.VelocityLagS, 0, maxDelayS, "s"),
 		within("the wander's time constant", s.GNSS.WanderS, 0, Forever, "s"),
 	)
+	if s.IMU.RateHz != 0 || s.Wheels.RateHz == 0 {
+		err = cmp.Or(err, within("the IMU rate", s.IMU.RateHz, 1, maxRateHz, "Hz"))
+	}
 	for _, l := range slices.Concat(s.Path.Legs, s.Path.Loop) {
 		err = cmp.Or(err, within("a leg's length", l.Seconds, minLegS, Forever, "s"), within("a leg's ease", l.EaseS, 0, Forever, "s"))
 	}

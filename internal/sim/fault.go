@@ -10,6 +10,7 @@ import (
 
 	"navd/internal/engine"
 	"navd/internal/geo"
+	"navd/internal/wheel"
 )
 
 // Fault is something that goes wrong with the events measured from StartS up to,
@@ -18,9 +19,12 @@ type Fault struct {
 	StartS, LengthS float64
 	EveryS          float64 // from one start to the next; zero for once
 	Effect          Effect
+
+	holdsWheels bool // wheel speeds stay as they were when the fault began
 }
 
 // Effect changes an event of any kind, and reports whether it is still delivered.
+// It sees a wheel's ticks since the sample before, not the running count.
 type Effect func(*engine.Event) (delivered bool)
 
 // Outage withholds fixes.
@@ -41,6 +45,46 @@ func Offset(startS, lengthS float64, byM geo.NED) Fault {
 
 // IMULate makes every IMU stamp later than its sample by the given seconds.
 func IMULate(seconds float64) Fault { return Fault{LengthS: Forever, Effect: restamp(seconds)} }
+
+// IMUClip limits what the accelerometer reports on each axis, in m/s².
+func IMUClip(startS, lengthS, limitMPerS2 float64) Fault {
+	return Fault{StartS: startS, LengthS: lengthS, Effect: clip(limitMPerS2)}
+}
+
+// WheelHole withholds wheel samples. Counters go on counting.
+func WheelHole(startS, lengthS float64) Fault {
+	return Fault{StartS: startS, LengthS: lengthS, Effect: drop(engine.KindWheel)}
+}
+
+// WheelSlip makes each wheel turn so many times as fast as it rolls: over 1 it spins, at 0 it is locked.
+func WheelSlip(startS, lengthS, left, right float64) Fault {
+	return Fault{StartS: startS, LengthS: lengthS, Effect: slip(left, right)}
+}
+
+// WheelFreeze makes the wheel sensor repeat a reading, be it speeds or counts.
+func WheelFreeze(startS, lengthS float64) Fault {
+	return Fault{StartS: startS, LengthS: lengthS, Effect: slip(0, 0), holdsWheels: true}
+}
+
+func clip(limit float64) Effect {
+	cut := func(x float64) float64 { return max(-limit, min(x, limit)) }
+	return func(e *engine.Event) bool {
+		if a := &e.IMU.AccelMPerS2; e.Kind == engine.KindIMU {
+			*a = geo.Vec3{X: cut(a.X), Y: cut(a.Y), Z: cut(a.Z)}
+		}
+		return true
+	}
+}
+
+func slip(left, right float64) Effect {
+	return func(e *engine.Event) bool {
+		if w := &e.Wheel; e.Kind == engine.KindWheel {
+			w.LeftMPerS, w.RightMPerS = w.LeftMPerS*left, w.RightMPerS*right
+			w.LeftTicks, w.RightTicks = int64(math.Round(float64(w.LeftTicks)*left)), int64(math.Round(float64(w.RightTicks)*right))
+		}
+		return true
+	}
+}
 
 func restamp(laterS float64) Effect {
 	return func(e *engine.Event) bool {
@@ -70,6 +114,32 @@ func (f *Fault) covers(t time.Duration) bool {
 	return t >= 0 && t < stamp(f.LengthS)
 }
 
+// faults is a scenario's faults during one pass over its events.
+type faults struct {
+	list []Fault
+	held wheel.Sample // the last that was not frozen
+}
+
+func newFaults(list []Fault) *faults { return &faults{list: list} }
+
+// apply acts on finished events, so that a fault changes no random draw.
+func (fs *faults) apply(a *arrival) (delivered bool) {
+	w, isWheel := &a.event.Wheel, a.event.Kind == engine.KindWheel
+	for i := range fs.list {
+		switch f := &fs.list[i]; {
+		case !f.covers(a.measured):
+		case !f.Effect(&a.event):
+			return false
+		case f.holdsWheels && isWheel:
+			w.LeftMPerS, w.RightMPerS = fs.held.LeftMPerS, fs.held.RightMPerS
+		}
+	}
+	if isWheel {
+		fs.held = *w
+	}
+	return true
+}
+
 // faultKind is a fault as the command line writes it.
 type faultKind struct {
 	name   string
@@ -77,10 +147,18 @@ type faultKind struct {
 	effect func(values []float64) Effect
 }
 
+const freezeName = "wheel-freeze"
+
 var faultKinds = []faultKind{
 	{"outage", nil, func([]float64) Effect { return drop(engine.KindFix) }},
 	{"imu-hole", nil, func([]float64) Effect { return drop(engine.KindIMU) }},
 	{"offset", []string{"NORTH", "EAST", "DOWN"}, func(v []float64) Effect { return shift(geo.NED{N: v[0], E: v[1], D: v[2]}) }},
+	{"imu-clip", []string{"LIMIT"}, func(v []float64) Effect { return clip(math.Abs(v[0])) }},
+	{"imu-late", []string{"SECONDS"}, func(v []float64) Effect { return restamp(v[0]) }},
+	{"wheel-hole", nil, func([]float64) Effect { return drop(engine.KindWheel) }},
+	{"wheel-slip", []string{"LEFT", "RIGHT"}, func(v []float64) Effect { return slip(v[0], v[1]) }},
+	{"wheel-lock", nil, func([]float64) Effect { return slip(0, 0) }},
+	{freezeName, nil, func([]float64) Effect { return slip(0, 0) }},
 }
 
 func (k faultKind) form() string {
@@ -110,7 +188,7 @@ func ParseFault(text string) (Fault, error) {
 		return Fault{}, fmt.Errorf("write it as %s, with numbers up to 1e9 in seconds and metres", kind.form())
 	}
 	times = append(times, 0)
-	f := Fault{StartS: times[0], LengthS: times[1], EveryS: times[2], Effect: kind.effect(values)}
+	f := Fault{StartS: times[0], LengthS: times[1], EveryS: times[2], Effect: kind.effect(values), holdsWheels: name == freezeName}
 	return f, f.check()
 }
 

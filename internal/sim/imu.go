@@ -11,7 +11,7 @@ import (
 
 // IMU is a simulated inertial sensor. With only a rate it is perfect.
 type IMU struct {
-	RateHz float64
+	RateHz float64   // zero: there is none, which needs Wheels
 	Mount  geo.Euler // the attitude of its axes, which are the body axes, in the vehicle
 	Errors imu.Spec  // standard deviations; the errors themselves are drawn by seed
 
@@ -101,6 +101,9 @@ func newIMUSource(s *Scenario) *imuSource {
 
 func (src *imuSource) next(a *arrival) bool {
 	s, unit := src.scenario, &src.scenario.IMU
+	if unit.RateHz == 0 {
+		return false
+	}
 	from, to := unit.sampleTime(src.count-1), unit.sampleTime(src.count)
 	if to > stamp(s.DurationS) {
 		return false

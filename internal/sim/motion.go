@@ -16,6 +16,7 @@ type motion struct {
 	heightM                   float64
 	northRadiusM, eastRadiusM float64
 	bodyToVehicle             geo.Mat3
+	axleVehicle, axleStartNED geo.Vec3 // from the IMU
 }
 
 func newMotion(s *Scenario) *motion {
@@ -29,6 +30,8 @@ func newMotion(s *Scenario) *motion {
 		northRadiusM:  primeVertical*(1-geo.Eccentricity2)/w2 + s.Origin.HeightM,
 		eastRadiusM:   primeVertical + s.Origin.HeightM,
 		bodyToVehicle: s.IMU.Mount.BodyToNED().Mat(),
+		axleVehicle:   s.AxleVehicle,
+		axleStartNED:  geo.Euler{YawRad: s.Path.HeadingRad}.BodyToNED().Mat().Apply(s.AxleVehicle),
 	}
 }
 
@@ -42,6 +45,9 @@ type state struct {
 // at returns the state t seconds after the start.
 func (m *motion) at(t float64) state {
 	p := m.track.at(t)
+	if m.axleVehicle != (geo.Vec3{}) {
+		p.shift(m.axleVehicle.Scale(-1), m.axleStartNED)
+	}
 
 	// (a, b, 0) is the Gibbs vector that tips the origin's axes to level here.
 	a, b := p.east.scale(0.5/m.eastRadiusM), p.north.scale(-0.5/m.northRadiusM)

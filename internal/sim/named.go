@@ -22,6 +22,8 @@ func Catalogue() []Named {
 	return []Named{
 		{"car", "town driving with turns, stops and hills; standalone fixes with velocity", Car},
 		{"rover", "a slow robot that turns, stops and reverses at random; RTK positions, no velocity", Rover},
+		{"skidding", "the rover on loose ground: it slides by 5° to 25° in turns and across slopes", SkiddingRover},
+		{"encoders", "the rover with wheel ticks and RTK positions, and no IMU", Encoders},
 		{"handheld", "a walk with tight turns and sway; RTK fixes with velocity", Handheld},
 		{"rest", "standing still; standalone fixes with velocity", Parked},
 		{"demo", "a brisk robot that loses GNSS for 8 s, at 20 s and every 40 s after", Demo},

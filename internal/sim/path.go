@@ -3,7 +3,7 @@ package sim
 import "math"
 
 // Path is a vehicle's motion over a flat Earth. The vehicle points along its
-// velocity, or against it at a negative speed.
+// velocity, or against it at a negative speed, unless it skids.
 type Path struct {
 	SpeedMPerS, HeadingRad float64 // at the start, and before it
 
@@ -25,6 +25,9 @@ type Leg struct {
 	SpeedMPerS float64 // at the end, if SetsSpeed; negative in reverse
 
 	TurnRad, PitchRad, RollRad float64 // changes: to the right, nose up, right side down
+
+	// SkidRad changes the sideslip: the angle from the nose to the line of travel, to the right.
+	SkidRad float64
 }
 
 // Cruise keeps the speed, direction and bank.
@@ -50,6 +53,9 @@ func Climb(rad, seconds float64) Leg { return Leg{Seconds: seconds, PitchRad: ra
 
 // Bank rolls to the right, and stays so.
 func Bank(rad, seconds float64) Leg { return Leg{Seconds: seconds, RollRad: rad} }
+
+// Skid swings the line of travel to the right of the nose, where it stays until a later leg swings it back.
+func Skid(rad, seconds float64) Leg { return Leg{Seconds: seconds, SkidRad: rad} }
 
 const defaultEaseS = 1
 

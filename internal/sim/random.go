@@ -21,6 +21,8 @@ const (
 	streamFixWander
 	streamFixVelocity
 	streamFixJitter
+	streamWheelNoise
+	streamSkid
 )
 
 type random struct{ *rand.Rand }

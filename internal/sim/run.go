@@ -42,7 +42,8 @@ type source interface{ next(*arrival) bool }
 func (r *Run) Events() iter.Seq2[clock.Time, engine.Event] {
 	return func(yield func(clock.Time, engine.Event) bool) {
 		s := &r.scenario
-		sources := []source{newIMUSource(s), newFixSource(s)}
+		wheels, faults := newWheelSource(s), newFaults(s.Faults)
+		sources := []source{newIMUSource(s), newFixSource(s), wheels}
 		heads, live := make([]arrival, len(sources)), make([]bool, len(sources))
 		for i, src := range sources {
 			live[i] = src.next(&heads[i])
@@ -58,22 +59,16 @@ func (r *Run) Events() iter.Seq2[clock.Time, engine.Event] {
 				return
 			}
 			a := &heads[first]
-			if s.applyFaults(a) && !yield(s.Start.Add(a.arrived), a.event) {
+			delivered := faults.apply(a)
+			if a.event.Kind == engine.KindWheel {
+				wheels.settle(&a.event.Wheel)
+			}
+			if delivered && !yield(s.Start.Add(a.arrived), a.event) {
 				return
 			}
 			live[first] = sources[first].next(a)
 		}
 	}
-}
-
-// applyFaults acts on finished events, so that a fault changes no random draw.
-func (s *Scenario) applyFaults(a *arrival) (delivered bool) {
-	for i := range s.Faults {
-		if f := &s.Faults[i]; f.covers(a.measured) && !f.Effect(&a.event) {
-			return false
-		}
-	}
-	return true
 }
 
 // Truth is the exact state of a point on the body.

@@ -1,4 +1,4 @@
-// Package sim makes IMU samples and GNSS fixes for a vehicle whose motion is known
+// Package sim makes IMU samples, wheel samples and GNSS fixes for a vehicle whose motion is known
 // exactly. It differentiates an analytic trajectory, and shares neither mechanization
 // nor gravity with the filter, so that a mistake in one cannot hide behind the other.
 //
@@ -6,6 +6,7 @@
 package sim
 
 import (
+	"cmp"
 	"time"
 
 	"navd/internal/clock"
@@ -26,7 +27,12 @@ type Scenario struct {
 	Path      Path
 	IMU       IMU
 	GNSS      GNSS
+	Wheels    Wheels
 	Faults    []Fault
+
+	// AxleVehicle is from the IMU to the middle of the rear axle, in metres along the
+	// vehicle's axes. That is the point which follows Path.
+	AxleVehicle geo.Vec3
 
 	// What the owner would declare to navd. Only Config reads them.
 	Vehicle engine.Vehicle
@@ -39,13 +45,18 @@ func (s *Scenario) SetGrade(g imu.Grade) { s.Grade, s.IMU.Errors = g, g.Spec() }
 // Config returns the engine's settings for the simulated rig.
 func (s *Scenario) Config() engine.Config {
 	// A fix is taken up at the first sample after it arrives.
-	latest := stamp(s.GNSS.DelayS + s.GNSS.JitterS + 1/s.IMU.RateHz)
-	return engine.Config{
+	latest := stamp(s.GNSS.DelayS + s.GNSS.JitterS + 1/cmp.Or(s.IMU.RateHz, s.Wheels.RateHz))
+	c := engine.Config{
+		NoIMU:       s.IMU.RateHz == 0,
 		Vehicle:     s.Vehicle,
 		Grade:       s.Grade,
 		AntennaBody: s.GNSS.AntennaBody,
 		MaxDelay:    min(max(engine.DefaultMaxDelay, latest), engine.MaxDelayLimit),
 	}
+	if s.Wheels.Declared {
+		c.Wheels = s.Wheels.Nominal
+	}
+	return c
 }
 
 // stamp rounds to whole microseconds, which the file formats hold exactly.

@@ -10,14 +10,36 @@ import (
 type pose struct{ north, east, down, roll, pitch, yaw jet }
 
 // course is what a leg changes.
-type course struct{ speed, roll, pitch, yaw jet }
+type course struct{ speed, roll, pitch, yaw, skid jet }
 
 // velocity returns the velocity in the flat frame, with its derivatives.
 func (c *course) velocity() vecJet {
+	if c.skid != (jet{}) {
+		sin, cos := c.skid.sincos()
+		return join(rotate(c.roll, c.pitch, c.yaw, c.speed.mul(cos), c.speed.mul(sin), jet{}))
+	}
 	sinYaw, cosYaw := c.yaw.sincos()
 	sinPitch, cosPitch := c.pitch.sincos()
 	level := c.speed.mul(cosPitch)
 	return join(level.mul(cosYaw), level.mul(sinYaw), c.speed.mul(sinPitch).scale(-1))
+}
+
+// rotate takes a vector from the vehicle's axes into the flat ones.
+func rotate(roll, pitch, yaw, x, y, z jet) (north, east, down jet) {
+	turn := func(angle, a, b jet) (jet, jet) {
+		sin, cos := angle.sincos()
+		return a.mul(cos).add(b.mul(sin).scale(-1)), a.mul(sin).add(b.mul(cos))
+	}
+	y, z = turn(roll, y, z)
+	z, x = turn(pitch, z, x)
+	x, y = turn(yaw, x, y)
+	return x, y, z
+}
+
+// shift moves a pose to the point at an offset along the vehicle's axes, and then by a flat one.
+func (p *pose) shift(byVehicle, byFlat geo.Vec3) {
+	n, e, d := rotate(p.roll, p.pitch, p.yaw, jet{v: byVehicle.X}, jet{v: byVehicle.Y}, jet{v: byVehicle.Z})
+	p.north, p.east, p.down = p.north.add(n).plus(byFlat.X), p.east.add(e).plus(byFlat.Y), p.down.add(d).plus(byFlat.Z)
 }
 
 const (
@@ -49,6 +71,7 @@ func (s *span) course(t float64) course {
 		roll:  done.scale(s.leg.RollRad).plus(s.entry.roll.v),
 		pitch: done.scale(s.leg.PitchRad).plus(s.entry.pitch.v),
 		yaw:   done.scale(s.leg.TurnRad).plus(s.entry.yaw.v),
+		skid:  done.scale(s.leg.SkidRad).plus(s.entry.skid.v),
 	}
 	if s.leg.SetsSpeed {
 		c.speed = c.speed.add(done.scale(s.leg.SpeedMPerS - c.speed.v))
