@@ -39,7 +39,8 @@ LOG is a field log: a file, the parts of a run, or a folder. It gives the rows t
 daemon made, and says how they compare with the logged ones. --set changes the log's
 settings, and --config takes their place.
 
-Recorded files give a row for each IMU sample, or with GNSS alone for each epoch.`,
+Recorded files give a row for each IMU sample, without an IMU for each wheel sample,
+and with GNSS alone for each epoch.`,
 		Example: `  navd replay /var/lib/navd/logs --run 12 --out solution.csv
   navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
   navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
@@ -49,7 +50,7 @@ Recorded files give a row for each IMU sample, or with GNSS alone for each epoch
 	flags := cmd.Flags()
 	flags.StringVar(&o.imu, "imu", "", "read IMU samples from this CSV `FILE`")
 	flags.StringVar(&o.gnss, "gnss", "", "read fixes from this `FILE`: CSV, or a receiver's capture")
-	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; needs --imu")
+	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; with --gnss and no --imu, reckon by them")
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
 	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))

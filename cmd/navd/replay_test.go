@@ -65,7 +65,7 @@ func TestFailedReplayChangesNoFile(t *testing.T) {
 		{t.Context(), "--imu imu.csv --gnss far.csv", "do not overlap"},
 		{t.Context(), "--imu imu.csv --wheel late.csv", "do not overlap"},
 		{t.Context(), "--imu imu.csv --wheel tick.csv", "tick.csv:1: column left_ticks: this version takes speeds only"},
-		{t.Context(), "--gnss fix.csv --wheel late.csv", "--wheel needs --imu"},
+		{t.Context(), "--wheel late.csv", "--wheel needs --gnss or --imu"},
 		{t.Context(), "--imu imu.csv --wheel late.csv --out late.csv", "it is the input"},
 		{t.Context(), "--imu imu.csv --config bad.toml", "bad.toml:2"},
 		{t.Context(), "--imu imu.csv --set vehicel=car", "vehicel"},

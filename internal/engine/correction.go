@@ -16,6 +16,7 @@ type Correction struct {
 	forecast forecast
 	resets   uint32
 	position positionRecord
+	reckoned reckoned // without an IMU, in place of state and forecast
 }
 
 // Events returns how many events the Filter had been given when it issued the correction.

@@ -29,10 +29,15 @@ type Filter struct {
 
 	status     Status
 	correction Correction
+
+	noIMU *reckonFilter // if the rig has none, this does all the work
 }
 
 // NewFilter returns a filter that has seen no event.
 func NewFilter(cfg Config) *Filter {
+	if cfg.NoIMU {
+		return &Filter{noIMU: newReckonFilter(cfg)}
+	}
 	f := &Filter{
 		maxDelay: cfg.MaxDelay,
 		feed:     feed{axes: cfg.Axes},
@@ -47,6 +52,9 @@ func NewFilter(cfg Config) *Filter {
 // Step takes in the next event. It returns a correction if there is a new one, which is
 // valid until the next call.
 func (f *Filter) Step(ev *Event) *Correction {
+	if f.noIMU != nil {
+		return f.noIMU.step(ev)
+	}
 	f.events++
 	if ev.Timeline != f.timeline {
 		f.timeline, f.feed = ev.Timeline, feed{axes: f.feed.axes}
@@ -75,6 +83,9 @@ func (f *Filter) Step(ev *Event) *Correction {
 
 // Status returns what the filter has seen and learned.
 func (f *Filter) Status() Status {
+	if f.noIMU != nil {
+		return f.noIMU.describe()
+	}
 	s := f.status
 	f.estimator.describe(&s)
 	return s

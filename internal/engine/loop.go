@@ -21,7 +21,7 @@ const (
 // Loop is the fast half of the engine: it integrates each sample, and gives a solution.
 type Loop struct {
 	outputBody geo.Vec3
-	noIMU      bool
+	wheels     *reckonLoop // nil unless the rig has no IMU
 	timeline   uint32
 	feed       feed
 	history    *ring.Window[mech.Interval]
@@ -45,9 +45,11 @@ type Loop struct {
 
 // NewLoop returns a loop that has seen no event.
 func NewLoop(cfg Config) *Loop {
+	if cfg.NoIMU {
+		return &Loop{outputBody: cfg.OutputBody, wheels: newReckonLoop(cfg)}
+	}
 	return &Loop{
 		outputBody: cfg.OutputBody,
-		noIMU:      cfg.NoIMU,
 		feed:       feed{axes: cfg.Axes},
 		history:    ring.NewWindow[mech.Interval](historySamples(cfg.MaxDelay + filterSlack)),
 	}
@@ -60,25 +62,38 @@ func NewLoop(cfg Config) *Loop {
 func (l *Loop) Step(ev *Event, c *Correction) *Solution {
 	if ev.Timeline != l.timeline {
 		*l = Loop{
-			outputBody: l.outputBody, noIMU: l.noIMU, timeline: ev.Timeline, feed: feed{axes: l.feed.axes},
+			outputBody: l.outputBody, wheels: l.wheels, timeline: ev.Timeline, feed: feed{axes: l.feed.axes},
 			history: l.history, basis: Correction{resets: l.basis.resets}, odometer: l.odometer, steps: l.steps,
 		}
-	}
-	sampled := ev.Kind == KindIMU && l.addSample(ev)
-	if c != nil {
-		l.takeUp(c)
+		if l.wheels != nil {
+			l.wheels.clear()
+		}
 	}
 	var row *Solution
-	switch {
-	case sampled:
-		row = l.inertialRow()
-	case ev.Kind == KindFix:
-		row = l.receiverRow(&ev.Fix)
+	if l.wheels != nil {
+		row = l.reckon(ev, c)
+	} else {
+		row = l.integrate(ev, c)
 	}
 	if row != nil {
 		l.steps.note(row)
 	}
 	return row
+}
+
+// integrate is Step with an IMU.
+func (l *Loop) integrate(ev *Event, c *Correction) *Solution {
+	sampled := ev.Kind == KindIMU && l.addSample(ev)
+	if c != nil {
+		l.takeUp(c)
+	}
+	switch {
+	case sampled:
+		return l.inertialRow()
+	case ev.Kind == KindFix:
+		return l.receiverRow(&ev.Fix)
+	}
+	return nil
 }
 
 func (l *Loop) addSample(ev *Event) bool {

@@ -83,20 +83,24 @@ func (l *Loop) receiverRow(fix *gnss.Fix) *Solution {
 	if fix.Check() != nil || !l.open(fix.Time) {
 		return nil
 	}
-	row := &l.row
+	if l.row.setFix(fix); l.row.Mode == ModeGNSS && l.wheels == nil {
+		l.row.Waiting = WaitingIMU
+	}
+	return &l.row
+}
+
+// setFix fills an empty row with a receiver's own solution.
+func (s *Solution) setFix(fix *gnss.Fix) {
 	if fix.Quality == gnss.None {
-		row.Waiting = WaitingFix
-		return row
+		s.Waiting = WaitingFix
+		return
 	}
-	if row.Mode, row.Fix = ModeGNSS, fix.Quality; !l.noIMU {
-		row.Waiting = WaitingIMU
-	}
-	row.Position, row.PositionSigma = fix.Position, fix.PositionSigma
-	row.PositionCov, row.Satellites = geo.Diag(fix.PositionSigma.Vec().Times(fix.PositionSigma.Vec())), fix.Satellites
-	row.Velocity, row.VelocitySigma = fix.Velocity, fix.VelocitySigma
-	row.Known = KnownHorizontal | KnownAge |
+	s.Mode, s.Fix = ModeGNSS, fix.Quality
+	s.Position, s.PositionSigma = fix.Position, fix.PositionSigma
+	s.PositionCov, s.Satellites = geo.Diag(fix.PositionSigma.Vec().Times(fix.PositionSigma.Vec())), fix.Satellites
+	s.Velocity, s.VelocitySigma = fix.Velocity, fix.VelocitySigma
+	s.Known = KnownHorizontal | KnownAge |
 		KnownHeight.when(fix.HasHeight) | KnownVelocity.when(fix.HasVelocity) | KnownVelocityDown.when(fix.HasVelocityDown)
-	return row
 }
 
 func (k Known) when(condition bool) Known {

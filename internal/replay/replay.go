@@ -24,7 +24,7 @@ const writeBufferBytes = 64 << 10
 type Options struct {
 	IMU      string // path of an imu CSV
 	GNSS     string // path of a fix CSV or of a receiver's capture
-	Wheel    string // path of a wheel CSV; it needs IMU
+	Wheel    string // path of a wheel CSV
 	Outages  []Outage
 	Engine   engine.Config
 	Views    record.Views
@@ -34,6 +34,7 @@ type Options struct {
 
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
 func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
+	opts.Engine.NoIMU = opts.IMU == "" && (opts.Engine.NoIMU || opts.Wheel != "")
 	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
 	r.viewer = newViewer(opts.Views, opts.Origin, true)
 	err := r.open(ctx, opts)
@@ -59,9 +60,11 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 
 // run is the state of one replay.
 type run struct {
-	streams   []*stream // on a tie of arrivals the earlier stream goes first
-	imu, gnss *stream   // nil if not given
-	wheel     *stream   // likewise
+	streams   []*stream  // on a tie of arrivals the earlier stream goes first
+	imu, gnss *stream    // nil if not given
+	wheel     *stream    // likewise
+	pace      *stream    // each of its samples has a row: the IMU, or else the wheels
+	pacedAt   clock.Time // its newest sample
 	origin    clock.Time
 	outages   []Outage
 	engine    *engine.Engine
@@ -76,16 +79,18 @@ type run struct {
 
 // open opens every file before it reads any, since one program may be feeding several pipes.
 func (r *run) open(ctx context.Context, opts Options) error {
-	if opts.Wheel != "" && opts.IMU == "" {
-		return errors.New("--wheel needs --imu in this version: give the IMU's file too, or leave the wheels out")
+	if opts.Wheel != "" && opts.IMU == "" && opts.GNSS == "" {
+		return errors.New("--wheel needs --gnss or --imu: wheels alone give no position")
 	}
+	vehicle := opts.Settings.Vehicle
+	wheelsFromCapture := opts.Wheel == "" && opts.IMU != "" && (vehicle == engine.Car || vehicle == engine.Rover)
 	inputs := []struct {
 		path   string
 		stream **stream
 		start  func(*stream) error
 	}{
 		{opts.IMU, &r.imu, (*stream).startIMU},
-		{opts.GNSS, &r.gnss, func(s *stream) error { return s.startGNSS(r.imu) }},
+		{opts.GNSS, &r.gnss, func(s *stream) error { return s.startGNSS(r.imu, wheelsFromCapture) }},
 		{opts.Wheel, &r.wheel, (*stream).startWheel},
 	}
 	for _, each := range inputs {
@@ -108,6 +113,10 @@ func (r *run) open(ctx context.Context, opts Options) error {
 			}
 		}
 	}
+	if r.pace = r.imu; r.imu == nil && r.wheel != nil {
+		r.pace = r.wheel
+		slices.Reverse(r.streams)
+	}
 	r.origin = r.streams[0].first.time
 	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
 	if err := checkOverlapAhead(ctx, r.imu, r.gnss); err != nil {
@@ -121,7 +130,7 @@ func (r *run) play(terminal io.Writer) error {
 	bar := progress.New(terminal, "replay", size)
 	defer bar.Clear()
 	for {
-		if err := checkOverlap(r.imu, r.gnss); err != nil {
+		if err := checkOverlap(r.pace, r.gnss); err != nil {
 			return err
 		}
 		if err := checkOverlap(r.imu, r.wheel); err != nil {
@@ -158,18 +167,21 @@ func (r *run) bytes() (read, size int64) {
 // step gives the head of s to the engine, and writes the row that comes of it.
 func (r *run) step(s *stream) error {
 	row := s.head()
-	if s == r.gnss && r.withheld(row.Time) {
+	if row.Event.Kind == engine.KindFix && r.withheld(row.Time) {
 		r.summary.Withheld++
 		return nil
 	}
 	r.checkup.Observe(&row.Event)
 	solution := r.engine.Step(&row.Event)
+	if s == r.pace {
+		r.pacedAt = row.Time
+	}
 	switch {
-	case s == r.imu && solution == nil:
+	case s == r.pace && solution == nil:
 		solution = r.standIn(row.Time)
 	case solution == nil:
 		return nil
-	case s != r.imu && !r.fitsBetweenSamples(solution.Time):
+	case s != r.pace && !r.fitsBetweenSamples(solution.Time):
 		r.unwritten = *solution
 		return nil
 	}
@@ -187,6 +199,10 @@ func (r *run) step(s *stream) error {
 // standIn returns the row of a sample that ends a silence, when the engine has already
 // given its time to a fix: that fix's row, or an empty one if the fix is from later.
 func (r *run) standIn(t clock.Time) *engine.Solution {
+	if r.imu == nil { // or the wheels cannot steer, and the fixes are all there is
+		r.empty = r.unwritten.CarriedTo(t)
+		return &r.empty
+	}
 	if r.unwritten.Time != t {
 		r.empty = engine.Solution{Time: t, Resets: r.unwritten.Resets, Waiting: engine.WaitingIMU}
 		return &r.empty
@@ -201,11 +217,14 @@ func (r *run) withheld(t clock.Time) bool {
 // fitsBetweenSamples reports whether a row that is not an IMU sample's may stand at t.
 // Each sample has its row, the first row is a sample's, and time strictly increases.
 func (r *run) fitsBetweenSamples(t clock.Time) bool {
-	if next := r.imu.head(); next != nil && next.Time.Sub(t) < record.TimeResolution {
+	if next := r.pace.head(); next != nil && next.Time.Sub(t) < record.TimeResolution {
 		return false
 	}
 	if r.summary.Rows == 0 {
-		return r.imu == nil
+		return r.pace == nil
+	}
+	if r.imu == nil && r.pace != nil && t.Sub(r.pacedAt) <= engine.MaxIMUGap {
+		return false
 	}
 	return t.Sub(r.summary.Last) >= record.TimeResolution
 }
