@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"navd/internal/engine"
 	"navd/internal/imu"
 	"navd/internal/progress"
 	"navd/internal/sim"
@@ -23,7 +24,7 @@ const (
 )
 
 type simOptions struct {
-	out, grade              string
+	out, grade, wheels      string
 	seed                    uint64
 	rateHz                  float64
 	duration, delay, jitter simSeconds
@@ -52,6 +53,7 @@ func newSimCommand() *cobra.Command {
 	f.Float64Var(&o.rateHz, "rate", 100, "the IMU's rate in `HZ`")
 	f.Var(&o.delay, "delay", "how late every fix arrives (default: the scenario's)")
 	f.Var(&o.jitter, "jitter", "the most by which a fix is later still (default: the scenario's)")
+	f.StringVar(&o.wheels, "wheels", "", "also write wheel.csv, in this `FORM`: "+strings.Join(sim.WheelFormNames(), ", "))
 	f.StringArrayVar(&o.faults, "fault", nil, "add a `FAULT`; repeatable")
 	f.BoolVar(&o.list, "list", false, "list the scenarios")
 	return cmd
@@ -80,8 +82,8 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 	switch {
 	case err != nil:
 		return err
-	case s.DurationS*s.IMU.RateHz > maxSimSamples:
-		return fmt.Errorf("%g s at %g Hz is over the limit of %g samples: lower --duration or --rate", s.DurationS, s.IMU.RateHz, maxSimSamples)
+	case s.DurationS*max(s.IMU.RateHz, s.Wheels.RateHz) > maxSimSamples:
+		return fmt.Errorf("%g s at %g Hz is over the limit of %g samples: lower --duration or --rate", s.DurationS, max(s.IMU.RateHz, s.Wheels.RateHz), maxSimSamples)
 	case o.out == "":
 		return errors.New("no folder for the files: give --out DIR")
 	}
@@ -91,7 +93,7 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 	err = run.WriteFiles(cmd.Context(), o.out, func(share float64) { bar.Set(int64(share * percent)) })
 	bar.Clear()
 	if err == nil {
-		cmd.PrintErrf("wrote %g s of %s to %s: imu.csv, fixes.csv, truth.csv, navd.toml\n", s.DurationS, name, o.out)
+		cmd.PrintErrf("wrote %g s of %s to %s: %s\n", s.DurationS, name, o.out, strings.Join(run.FileNames(), ", "))
 	}
 	return err
 }
@@ -104,7 +106,18 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 		return sim.Scenario{}, fmt.Errorf("no scenario is called %q; see navd sim --list", name)
 	}
 	s := all[i].Make(o.seed)
-	s.IMU.RateHz = o.rateHz
+	if s.IMU.RateHz != 0 {
+		s.IMU.RateHz = o.rateHz
+	}
+	switch form := slices.Index(sim.WheelFormNames(), o.wheels); {
+	case o.wheels == "":
+	case form < 0:
+		return s, fmt.Errorf("--wheels %s: choose from %s", o.wheels, strings.Join(sim.WheelFormNames(), ", "))
+	case s.Vehicle == engine.Car:
+		s.Wheels = sim.CarWheels(sim.WheelForm(form))
+	default:
+		s.Wheels = sim.RobotWheels(sim.WheelForm(form))
+	}
 	o.duration.override(&s.DurationS)
 	o.delay.override(&s.GNSS.DelayS)
 	o.jitter.override(&s.GNSS.JitterS)
@@ -122,6 +135,9 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 		fault, err := sim.ParseFault(text)
 		if err != nil {
 			return s, fmt.Errorf("--fault %s: %w", text, err)
+		}
+		if strings.HasPrefix(text, "wheel") && s.Wheels.RateHz == 0 {
+			return s, fmt.Errorf("--fault %s: the run has no wheels: give --wheels FORM", text)
 		}
 		if fault.StartS > s.DurationS {
 			return s, fmt.Errorf("--fault %s: it starts after the run ends, at %g s: raise --duration", text, s.DurationS)

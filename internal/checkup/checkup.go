@@ -42,7 +42,7 @@ func (o *Observer) Observe(ev *engine.Event) bool {
 		o.track.felt.add(ev.IMU.Time, force, rate)
 	case ev.Kind == engine.KindWheel && ev.Wheel.Check() == nil:
 		o.wheels.add(&ev.Wheel)
-		if o.config.Vehicle != engine.Car {
+		if !onWheels(o.config.Vehicle) && !o.config.NoIMU {
 			o.found.add(Finding{cause: wheelsUnused})
 		}
 	case ev.Kind == engine.KindFix && ev.Fix.Quality != gnss.None && ev.Fix.Check() == nil:

@@ -24,6 +24,7 @@ const (
 	wheelsUnused
 	wheelsStopped
 	wheelsFrozen
+	ticksFrozen
 	wheelUnit
 	causeCount
 )
@@ -84,9 +85,11 @@ func (f Finding) String() string {
 	case accelMirrored:
 		return "forward and lateral acceleration disagree on which way the vehicle drives: one of the two axes is negated" + negated
 	case wheelsUnused:
-		return `wheel speeds come, but are used only with vehicle = "car"`
+		return `wheel data comes, but is used only with vehicle = "car" or "rover"`
 	case wheelsStopped:
 		return "the wheel data has stopped while GNSS shows motion: check the sensor and the program that sends it"
+	case ticksFrozen:
+		return "the wheel ticks are frozen while GNSS shows motion: check the encoders and the program that sends them"
 	case wheelsFrozen:
 		return fmt.Sprintf("the wheel speed is frozen at %.2f while GNSS shows otherwise: check the sensor and the program that sends it", f.value)
 	default:

@@ -28,6 +28,8 @@ const (
 type wheels struct {
 	seen, changed bool // ever, and in this chord
 	lastMPerS     float64
+	counts        bool // the samples are ticks, which have no unit to be wrong
+	lastTicks     [2]int64
 	sum, count    float64 // in this chord
 
 	silent, frozen   int     // chords
@@ -40,6 +42,8 @@ type wheels struct {
 func (w *wheels) add(s *wheel.Sample) {
 	speed := s.SpeedMPerS()
 	w.seen, w.changed, w.lastMPerS = true, w.changed || speed != w.lastMPerS, speed
+	ticks := [2]int64{s.LeftTicks, s.RightTicks}
+	w.counts, w.changed, w.lastTicks = s.Counts, w.changed || ticks != w.lastTicks, ticks
 	w.sum, w.count = w.sum+math.Abs(speed), w.count+1
 }
 
@@ -55,6 +59,11 @@ func (w *wheels) judge(m *motion, found *Findings) {
 	case w.count == 0:
 		if w.silent++; w.silent >= silentChords {
 			found.add(Finding{cause: wheelsStopped})
+		}
+	case w.counts && w.changed:
+	case w.counts:
+		if w.frozen++; w.frozen >= frozenChords {
+			found.add(Finding{cause: ticksFrozen})
 		}
 	case w.changed:
 		w.judgeUnit(w.sum/w.count, m.speedMPerS, found)

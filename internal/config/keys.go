@@ -26,6 +26,9 @@ const (
 	minFixRateHz, maxFixRateHz = 0.1, 50
 	maxAccelRangeG             = 200
 	maxGyroRangeDegPerS        = 10e3
+
+	minWheelM, maxWheelRadiusM, maxTrackM = 0.005, 3, 20
+	maxTicksPerTurn                       = 1e9
 )
 
 // allSystems is GPS, Galileo, BeiDou and QZSS, by their RINEX letters.
@@ -69,6 +72,10 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"gnss.lever_arm": func(v value) { s.GNSS.LeverBody = v.offset() },
 		"gnss.coupling":  func(v value) { s.GNSS.Tight = v.choice("loose", "tight") == 1 },
 		"gnss.systems":   func(v value) { s.GNSS.Systems = v.systems() },
+
+		"wheel.radius":         func(v value) { s.Wheel.RadiusM = v.number(minWheelM, maxWheelRadiusM, "m") },
+		"wheel.ticks_per_turn": func(v value) { s.Wheel.TicksPerTurn = v.number(1, maxTicksPerTurn, "ticks") },
+		"wheel.track":          func(v value) { s.Wheel.TrackM = v.number(minWheelM, maxTrackM, "m") },
 
 		"base.ecef":        func(v value) { s.Base.ECEF = v.ecef() },
 		"mag.declination":  func(v value) { s.Mag.DeclinationRad = new(v.number(-180, 180, "degrees") * geo.Degree) },

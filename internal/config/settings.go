@@ -11,6 +11,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/wheel"
 )
 
 // Settings has one field for each table of the file.
@@ -20,6 +21,7 @@ type Settings struct {
 	GNSS    GNSS
 	Base    struct{ ECEF geo.Vec3 }           // m; zero: not given
 	Mag     struct{ DeclinationRad *float64 } // nil: not given
+	Wheel   wheel.Geometry
 	Filter  struct{ MaxDelay time.Duration }
 	Initial *engine.Initial // nil: align from the data
 	Input   struct{ Listen Endpoint }
@@ -120,6 +122,7 @@ func (s Settings) Engine() engine.Config {
 		OutputBody:  s.Output.PointBody,
 		MaxDelay:    s.Filter.MaxDelay,
 		Initial:     s.Initial,
+		Wheels:      s.Wheel,
 	}
 	if s.Output.AtAntenna {
 		c.OutputBody = s.GNSS.LeverBody

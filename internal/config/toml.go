@@ -8,6 +8,7 @@ import (
 
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/wheel"
 )
 
 // TOML returns the settings in effect, defaults included, as a file from which Parse
@@ -24,6 +25,12 @@ func (s Settings) TOML() []byte {
 	if s.Mag.DeclinationRad != nil {
 		d.table("mag")
 		d.put("declination", exact(*s.Mag.DeclinationRad, geo.Degree))
+	}
+	if w := s.Wheel; w != (wheel.Geometry{}) {
+		d.table("wheel")
+		d.optional("radius", exact(w.RadiusM, 1))
+		d.optional("ticks_per_turn", exact(w.TicksPerTurn, 1))
+		d.optional("track", exact(w.TrackM, 1))
 	}
 	d.table("filter")
 	d.put("max_delay", exact(s.Filter.MaxDelay.Seconds(), 1))

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"errors"
+	"time"
 
 	"navd/internal/clock"
 	"navd/internal/config"
@@ -40,6 +41,7 @@ func LinkSettings(s config.Settings) link.Settings {
 	return link.Settings{
 		Baud: s.GNSS.Baud, Configure: s.GNSS.Configure, RateHz: s.GNSS.RateHz, Model: dynModels[s.Vehicle],
 		Pulses: s.GNSS.PPS.Device != "", IMU: s.IMU.Driver == config.DriverUblox,
+		Wheels: s.Vehicle == engine.Car || s.Vehicle == engine.Rover,
 	}
 }
 
@@ -50,8 +52,10 @@ type ReceiverFeed struct {
 	counted receiver.Stats
 	dater   dater
 
-	link     *link.Link     // nil unless there is a port to look after
-	inertial *link.Inertial // nil unless the receiver's IMU is used
+	link     *link.Link       // nil unless there is a port to look after
+	inertial *link.Inertial   // nil unless the receiver's IMU is used
+	wheels   *receiver.Wheels // nil unless the vehicle has any
+	tags     receiver.TagClock
 }
 
 // NewReceiverFeed returns a ReceiverFeed that hands its fixes to feed.
@@ -81,6 +85,9 @@ func (r *ReceiverFeed) attach(l *link.Link) { r.link, r.decoder.Tap = l, r.tap }
 
 func (r *ReceiverFeed) tap(f *scan.Frame) {
 	r.link.Frame(f)
+	if r.wheels != nil {
+		r.putWheels(f)
+	}
 	if r.inertial == nil {
 		return
 	}
@@ -91,6 +98,17 @@ func (r *ReceiverFeed) tap(f *scan.Frame) {
 	if r.inertial.Lost != lost {
 		r.feed.Count("samples of the receiver's IMU lost", r.inertial.Lost, "check the cable, and that the link is not overloaded")
 	}
+}
+
+func (r *ReceiverFeed) putWheels(f *scan.Frame) {
+	s, ok := r.wheels.Frame(f)
+	if !ok || s.Check() != nil {
+		return
+	}
+	r.tags.Observe(s.Time, time.Duration(f.FirstRead))
+	made := clock.Mono(r.tags.Place(s.Time))
+	s.Time = 0
+	r.feed.Put(&Input{Event: engine.Event{Kind: engine.KindWheel, Wheel: s}, Basis: BasisMono, Arrival: f.LastRead, Made: made})
 }
 
 func (r *ReceiverFeed) put(e receiver.Epoch) {

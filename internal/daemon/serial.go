@@ -9,6 +9,7 @@ import (
 	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/gnss/link"
+	"navd/internal/gnss/receiver"
 )
 
 const (
@@ -38,6 +39,9 @@ func (s *serialSource) Run(ctx context.Context, feed *Feed) {
 	fixes := NewReceiverFeed(feed)
 	if s.settings.IMU {
 		fixes.inertial = new(link.Inertial)
+	}
+	if s.settings.Wheels {
+		fixes.wheels = new(receiver.Wheels)
 	}
 	wait, down := reopenFirst, false
 	for {

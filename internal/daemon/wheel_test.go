@@ -22,9 +22,9 @@ func speeds(t clock.Time, left, right float64) engine.Event {
 }
 
 func TestWheelRowsComeOverUDP(t *testing.T) {
-	got, status := receiveRows(t, false, `{"type":"wheel","speed":2,"delay":0.02}`+"\n"+`{"type":"wheel","left_ticks":2,"right_ticks":2}`)
+	got, status := receiveRows(t, false, `{"type":"wheel","speed":2,"delay":0.02}`+"\n"+`{"type":"wheel","left_ticks":2}`)
 	if len(got) != 1 || got[0].Event != speeds(0, 2, 2) || got[0].Arrival.Sub(got[0].Made) != 20*ms ||
-		status.Bad != 1 || !strings.Contains(status.LastBad.Error(), "speeds only") {
+		status.Bad != 1 || !strings.Contains(status.LastBad.Error(), "both wheels") {
 		t.Errorf("got %+v, with %v", got, status.LastBad)
 	}
 }

@@ -50,6 +50,13 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	if rows.bad > 0 {
 		f.add(fail, "imu rows", "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)
 	}
+	if rows.wheels > 0 {
+		level, advice := pass, ""
+		if s.Vehicle != engine.Car && s.Vehicle != engine.Rover {
+			level, advice = warn, `, and unused: set vehicle to "car" or "rover"`
+		}
+		f.add(level, "wheel rows", "%d in %v, as %s%s", rows.wheels, sampleFor, rows.wheelForm, advice)
+	}
 	switch rate := rows.rateHz(); {
 	case rows.count == 0:
 		f.add(fail, "imu rows", "none in %v: start the program that sends them to %v, or name a chip in imu.driver", sampleFor, at)
@@ -68,6 +75,9 @@ type rowSurvey struct {
 	parser  record.JSONParser
 	bad     int
 	lastBad error
+
+	wheels    int
+	wheelForm string
 }
 
 func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
@@ -79,6 +89,11 @@ func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
 			r.bad, r.lastBad = r.bad+1, err
 		} else if m.Event.Kind == engine.KindIMU {
 			r.add(&m.Event.IMU, time.Duration(arrival))
+		} else if m.Event.Kind == engine.KindWheel {
+			r.wheels, r.wheelForm = r.wheels+1, "speeds"
+			if m.Event.Wheel.Counts {
+				r.wheelForm = "ticks"
+			}
 		}
 	}
 }

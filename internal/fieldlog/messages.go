@@ -175,6 +175,9 @@ func (c *codec) wheel(s *wheel.Sample) {
 	integer(c, 10, "t_ns", &s.Time)
 	c.double(11, "left", &s.LeftMPerS)
 	c.double(12, "right", &s.RightMPerS)
+	c.flag(13, "counts", &s.Counts)
+	s.LeftTicks, _ = c.optional(14, "left_ticks", s.LeftTicks, s.Counts || s.LeftTicks != 0)
+	s.RightTicks, _ = c.optional(15, "right_ticks", s.RightTicks, s.Counts || s.RightTicks != 0)
 }
 
 // exactQuality tells apart the two qualities that a solution calls single.

@@ -35,6 +35,8 @@ const maxScales = 100
 var (
 	fixColumns   = []string{"vn", "ve", "vd", "sn", "se", "sd", "svn", "sve", "svd", "fix", "arrival"}
 	speedColumns = []string{"speed", "arrival"}
+	tickColumns  = []string{"left_ticks", "right_ticks", "arrival"}
+	mixedColumns = []string{"left", "right", "left_ticks", "right_ticks", "arrival"}
 	sideColumns  = []string{"left", "right", "arrival"}
 )
 
@@ -170,6 +172,10 @@ func (e *export) survey(m *fieldlog.Message) error {
 	}
 	switch w := &in.Event.Wheel; {
 	case in.Event.Kind != engine.KindWheel:
+	case w.Counts && (s.wheelColumns == nil || slices.Equal(s.wheelColumns, tickColumns)):
+		s.wheelColumns = tickColumns
+	case w.Counts || slices.Contains(s.wheelColumns, "left_ticks"):
+		s.wheelColumns = mixedColumns
 	case w.LeftMPerS != w.RightMPerS:
 		s.wheelColumns = sideColumns
 	case s.wheelColumns == nil:

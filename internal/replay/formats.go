@@ -27,10 +27,14 @@ func (s *stream) startSamples(kind *record.Kind) error {
 	return s.start(rows, "line", 1)
 }
 
-func (s *stream) startGNSS(imu *stream) error {
+func (s *stream) startGNSS(imu *stream, wheels bool) error {
 	in := bufio.NewReaderSize(s.input, sniffBytes)
 	if isCapture(in) {
-		return s.start(newCapture(in, s.path, imu), "byte", 1)
+		c := newCapture(in, s.path, imu)
+		if wheels {
+			return s.start(withWheels(c), "byte", 1)
+		}
+		return s.start(c, "byte", 1)
 	}
 	rows, err := record.NewCSVReader(in, s.path, record.Fix)
 	if err != nil {

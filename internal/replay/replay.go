@@ -82,7 +82,7 @@ func (r *run) open(ctx context.Context, opts Options) error {
 	if opts.Wheel != "" && opts.IMU == "" && opts.GNSS == "" {
 		return errors.New("--wheel needs --gnss or --imu: wheels alone give no position")
 	}
-	vehicle := opts.Settings.Vehicle
+	vehicle := opts.Engine.Vehicle
 	wheelsFromCapture := opts.Wheel == "" && opts.IMU != "" && (vehicle == engine.Car || vehicle == engine.Rover)
 	inputs := []struct {
 		path   string

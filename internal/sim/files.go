@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"navd/internal/engine"
@@ -19,25 +20,38 @@ const (
 
 	// settingsMark begins the settings file, and tells a simulated folder from a recording.
 	settingsMark = "# Written by navd sim"
+
+	// wheelTable is in the settings of every run that has wheels.
+	wheelTable = "[wheel]\n"
 )
 
-var fileNames = [...]string{"imu.csv", "fixes.csv", "truth.csv", settingsName}
+const imuName, fixName, wheelName, truthName = "imu.csv", "fixes.csv", "wheel.csv", "truth.csv"
 
-// WriteFiles writes the run into dir as imu.csv, fixes.csv, truth.csv and navd.toml,
+var fileNames = [...]string{imuName, fixName, wheelName, truthName, settingsName}
+
+// FileNames returns the files that WriteFiles makes: a sensor that is absent has none.
+func (r *Run) FileNames() []string {
+	return slices.DeleteFunc(slices.Clone(fileNames[:]), func(name string) bool {
+		return name == imuName && r.scenario.IMU.RateHz == 0 || name == wheelName && r.scenario.Wheels.RateHz == 0
+	})
+}
+
+// WriteFiles writes the run into dir as its FileNames,
 // and tells progress the share that is done. It replaces only an earlier simulation,
 // and only once the whole run is made.
 func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share float64)) error {
-	if err := prepare(dir); err != nil {
+	earlier, err := prepare(dir, r.FileNames())
+	if err != nil {
 		return err
 	}
-	var files [len(fileNames)]*record.File
-	for i, name := range fileNames {
+	files := map[string]*record.File{}
+	for _, name := range r.FileNames() {
 		file, err := record.Create(filepath.Join(dir, name))
 		if err != nil {
 			return err
 		}
 		defer file.Discard()
-		files[i] = file
+		files[name] = file
 	}
 	pass := func(number float64) func(seconds float64) error {
 		return func(seconds float64) error {
@@ -48,51 +62,68 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 			return nil
 		}
 	}
-	if err := r.writeEvents(files[0], files[1], pass(0)); err != nil {
+	if err := r.writeEvents(files, pass(0)); err != nil {
 		return err
 	}
-	if err := r.writeTruth(files[2], pass(1)); err != nil {
+	if err := r.writeTruth(files[truthName], pass(1)); err != nil {
 		return err
 	}
-	if err := r.writeSettings(files[3]); err != nil {
+	if err := r.writeSettings(files[settingsName]); err != nil {
 		return err
 	}
-	for _, file := range files {
-		if err := file.Commit(); err != nil {
-			return err
+	for _, name := range fileNames {
+		if file := files[name]; file != nil {
+			if err := file.Commit(); err != nil {
+				return err
+			}
+		} else if path := filepath.Join(dir, name); slices.Contains(earlier, name) {
+			if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
+				return fmt.Errorf("cannot remove a file of the earlier simulation: %w", err)
+			}
 		}
 	}
 	return nil
 }
 
 // prepare makes dir, and refuses one where a real recording, whose files have the
-// same names, would be lost.
-func prepare(dir string) error {
+// same names, would be lost. It returns the files of an earlier simulation there.
+func prepare(dir string, names []string) (earlier []string, err error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return fmt.Errorf("%s: cannot make the folder: %w", dir, err)
+		return nil, fmt.Errorf("%s: cannot make the folder: %w", dir, err)
 	}
 	if text, err := os.ReadFile(filepath.Join(dir, settingsName)); err == nil && bytes.HasPrefix(text, []byte(settingsMark)) {
-		return nil
-	}
-	for _, name := range fileNames {
-		path := filepath.Join(dir, name)
-		if _, err := os.Lstat(path); err == nil {
-			return fmt.Errorf("%s: exists, and is not from an earlier simulation: choose another folder, or remove it", path)
+		earlier = []string{imuName, fixName, truthName, settingsName}
+		if bytes.Contains(text, []byte(wheelTable)) {
+			earlier = append(earlier, wheelName)
 		}
 	}
-	return nil
+	for _, name := range names {
+		path := filepath.Join(dir, name)
+		if _, err := os.Lstat(path); err == nil && !slices.Contains(earlier, name) {
+			return nil, fmt.Errorf("%s: exists, and is not from an earlier simulation: choose another folder, or remove it", path)
+		}
+	}
+	return earlier, nil
 }
 
-func (r *Run) writeEvents(imuOut, fixOut io.Writer, reached func(seconds float64) error) error {
-	samples, err := record.NewCSVWriter(imuOut, record.IMU)
-	if err != nil {
-		return err
+func (r *Run) writeEvents(files map[string]*record.File, reached func(seconds float64) error) (err error) {
+	kinds := [...]struct {
+		name    string
+		kind    *record.Kind
+		columns []string
+	}{
+		engine.KindIMU:   {imuName, record.IMU, nil},
+		engine.KindFix:   {fixName, record.Fix, r.scenario.GNSS.columns()},
+		engine.KindWheel: {wheelName, record.Wheel, r.scenario.Wheels.columns()},
 	}
-	fixes, err := record.NewCSVWriter(fixOut, record.Fix, r.scenario.GNSS.columns()...)
-	if err != nil {
-		return err
+	var writers [len(kinds)]*record.CSVWriter
+	for i, k := range kinds {
+		if file := files[k.name]; file != nil {
+			if writers[i], err = record.NewCSVWriter(file, k.kind, k.columns...); err != nil {
+				return err
+			}
+		}
 	}
-	writers := [...]*record.CSVWriter{engine.KindIMU: samples, engine.KindFix: fixes}
 	for arrived, event := range r.Events() {
 		if err := writers[event.Kind].Write(&event, arrived); err != nil {
 			return err
@@ -121,7 +152,7 @@ func (g *GNSS) columns() []string {
 	return names
 }
 
-// writeTruth writes a row for the time of each IMU sample, delivered or not.
+// writeTruth writes a row for the time of each IMU sample, or else wheel sample, delivered or not.
 func (r *Run) writeTruth(out io.Writer, reached func(seconds float64) error) error {
 	s := &r.scenario
 	line := []byte("t,lat,lon,h,vn,ve,vd,roll,pitch,yaw,bax,bay,baz,bgx,bgy,bgz\n")
@@ -130,8 +161,12 @@ func (r *Run) writeTruth(out io.Writer, reached func(seconds float64) error) err
 			line = strconv.AppendFloat(append(line, ','), x, 'f', decimals, 64)
 		}
 	}
-	for i := int64(0); s.IMU.sampleTime(i) <= stamp(s.DurationS); i++ {
-		at := s.IMU.sampleTime(i)
+	sampleTime := s.IMU.sampleTime
+	if s.IMU.RateHz == 0 {
+		sampleTime = s.Wheels.sampleTime
+	}
+	for i := int64(0); sampleTime(i) <= stamp(s.DurationS); i++ {
+		at := sampleTime(i)
 		now := r.Truth(s.Start.Add(at))
 		p, v, a := now.Position, now.Velocity, now.Attitude
 		accel, gyro := now.AccelBiasMPerS2, now.GyroBiasRadPerS
@@ -154,17 +189,27 @@ func (r *Run) writeTruth(out io.Writer, reached func(seconds float64) error) err
 
 func (r *Run) writeSettings(out io.Writer) error {
 	c := r.scenario.Config()
+	var driver, wheels string
+	if c.NoIMU {
+		driver = "driver = \"none\"\n"
+	}
+	if w := c.Wheels; r.scenario.Wheels.RateHz > 0 {
+		wheels = "\n" + wheelTable
+		if r.scenario.Wheels.Declared {
+			wheels += fmt.Sprintf("radius = %g\nticks_per_turn = %g\ntrack = %g\n", w.RadiusM, w.TicksPerTurn, w.TrackM)
+		}
+	}
 	_, err := fmt.Fprintf(out, `%s, with seed %d.
 vehicle = %q
 
 [imu]
-grade = %q
+%sgrade = %q
 
 [gnss]
 lever_arm = [%g, %g, %g]
 
 [filter]
 max_delay = %g
-`, settingsMark, r.scenario.Seed, c.Vehicle, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, c.MaxDelay.Seconds())
+%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, c.MaxDelay.Seconds(), wheels)
 	return err
 }

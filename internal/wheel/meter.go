@@ -12,10 +12,11 @@ type Roll struct {
 	Ticks       bool
 }
 
-// Meter turns samples into rolls.
+// Meter turns samples into rolls. It finds by itself where counters wrap.
 type Meter struct {
-	last  Sample
-	begun bool
+	last        Sample
+	begun       bool
+	left, right counter
 }
 
 // Add takes in the next sample. It reports false if there is no roll: the sample is the
@@ -32,7 +33,12 @@ func (m *Meter) Add(s *Sample) (Roll, bool) {
 	}
 	roll := Roll{Start: last.Time, End: s.Time, Ticks: s.Counts}
 	if s.Counts {
-		roll.Left, roll.Right = float64(s.LeftTicks-last.LeftTicks)/dt, float64(s.RightTicks-last.RightTicks)/dt
+		left, leftOK := m.left.step(last.LeftTicks, s.LeftTicks, dt)
+		right, rightOK := m.right.step(last.RightTicks, s.RightTicks, dt)
+		if !leftOK || !rightOK {
+			return Roll{}, false
+		}
+		roll.Left, roll.Right = left/dt, right/dt
 	} else {
 		roll.Left, roll.Right = (s.LeftMPerS+last.LeftMPerS)/2, (s.RightMPerS+last.RightMPerS)/2
 	}

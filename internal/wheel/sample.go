@@ -11,6 +11,9 @@ import (
 // MaxSpeedMPerS is beyond any wheeled vehicle.
 const MaxSpeedMPerS = 500
 
+// MaxTicks bounds a count, so that a float64 holds it and any difference exactly.
+const MaxTicks = 1e15
+
 // Sample is the speed of the left and right wheels at Time. A source that gives one speed
 // has it on both sides. It may be unsigned, and so positive in reverse too.
 type Sample struct {
@@ -41,10 +44,16 @@ func (s *Sample) SpeedMPerS() float64 { return (s.LeftMPerS + s.RightMPerS) / 2 
 
 var errSpeed = errors.New("a wheel's speed is not a number within ±500 m/s")
 
+// ErrTicks is the fault of a count that no counter gives.
+var ErrTicks = errors.New("a count of ticks is a whole number within ±1e15")
+
 // Check reports a value that no wheel can have measured.
 func (s *Sample) Check() error {
 	if !(math.Abs(s.LeftMPerS) <= MaxSpeedMPerS && math.Abs(s.RightMPerS) <= MaxSpeedMPerS) {
 		return errSpeed
+	}
+	if min(s.LeftTicks, s.RightTicks) < -MaxTicks || max(s.LeftTicks, s.RightTicks) > MaxTicks {
+		return ErrTicks
 	}
 	return nil
 }

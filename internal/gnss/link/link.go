@@ -26,6 +26,7 @@ type Settings struct {
 	Model     ubx.DynModel
 	Pulses    bool // a PPS line is wired, so TIM-TP is needed
 	IMU       bool // the receiver's own IMU is used
+	Wheels    bool // so are its wheel inputs, if it has any
 }
 
 // Wire is the host's end of the line. Neither method waits, and neither reports a

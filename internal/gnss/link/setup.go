@@ -196,6 +196,9 @@ func (l *Link) remaining() []change {
 	if l.settings.IMU {
 		changes = append(changes, s.message(ubx.IDEsfRaw, 1))
 	}
+	if l.settings.Wheels && (!s.onUART() || baudFor(l.demand()+skyBytesPerS+esfBytesPerS) <= l.baud) {
+		changes = append(changes, s.message(ubx.IDEsfMeas, 1).whereOffered()) // it repeats the IMU's readings too
+	}
 	if s.raw {
 		changes = append(changes, s.message(ubx.IDRxmRawx, 1).whereOffered(), s.message(ubx.IDRxmSfrbx, 1).whereOffered())
 	}

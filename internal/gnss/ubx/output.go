@@ -23,6 +23,7 @@ var outputs = map[ID]struct {
 	IDMonRF:       {"MON-RF", 0x20910359},
 	IDTimTP:       {"TIM-TP", 0x2091017D},
 	IDEsfRaw:      {"ESF-RAW", 0x2091029F},
+	IDEsfMeas:     {"ESF-MEAS", 0x20910277},
 	IDRxmRawx:     {"RXM-RAWX", 0x209102A4},
 	IDRxmSfrbx:    {"RXM-SFRBX", 0x20910231},
 }
