@@ -13,7 +13,11 @@ import (
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
 	"navd/internal/fieldlog/store"
+	"navd/internal/gnss/receiver"
+	"navd/internal/gnss/scan"
+	"navd/internal/gnss/ubx"
 	"navd/internal/replay"
+	"navd/internal/ring"
 	"navd/internal/wheel"
 )
 
@@ -106,5 +110,23 @@ func TestWheelsAreLoggedReplayedAndExported(t *testing.T) {
 		if summary, err = replay.Run(t.Context(), opts, io.Discard); err != nil || summary.Rows != 1000 {
 			t.Errorf("the exported files give %d rows, %v", summary.Rows, err)
 		}
+	}
+}
+
+func TestAReceiversWheelsBecomeInputs(t *testing.T) {
+	feed := &Feed{inputs: ring.NewQueue[Input](8)}
+	r := ReceiverFeed{feed: feed, wheels: new(receiver.Wheels)}
+	for tagMs, late := range []time.Duration{0, 0, 30 * ms} {
+		payload := []byte{byte(100 * tagMs), 0, 0, 0, 0, 1 << 3, 0, 0, byte(tagMs), 0, 0, ubx.EsfSpeed}
+		read := booted.Add(time.Duration(tagMs)*100*ms + late)
+		r.putWheels(&scan.Frame{Protocol: scan.UBX, Data: ubx.AppendFrame(nil, ubx.IDEsfMeas, payload), FirstRead: read, LastRead: read})
+	}
+	feed.inputs.Close()
+	var last Input
+	for in := (Input{}); feed.inputs.Pop(&in); {
+		last = in
+	}
+	if last.Event != speeds(0, 0.002, 0.002) || last.Made.Sub(booted.Add(200*ms)).Abs() > ms {
+		t.Errorf("got %+v", last)
 	}
 }

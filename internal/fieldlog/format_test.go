@@ -180,7 +180,7 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 		Topics map[string][]map[string]any // 64-bit integers come as text
 	}
 	must(t, json.Unmarshal(testenv.Node(t, "testdata/read.cjs", r.stop(t)[0]), &got))
-	if got.Header["format_version"] != "1" || got.Header["settings"] != string(r.header.Settings) {
+	if got.Header["format_version"] != "2" || got.Header["settings"] != string(r.header.Settings) {
 		t.Errorf("header %v", got.Header)
 	}
 	next := func(topic string, want map[string]any) {
@@ -233,5 +233,13 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 	if points := len(got.Topics["/track"]); points < 35 || len(track) > 0 || !bytes.Equal(received, r.bytes) ||
 		aids[len(aids)-len(last)]["accepted"] != fmt.Sprint(last[0].Accepted) {
 		t.Errorf("%d points with %d off the track, %d of %d bytes, aids %v", points, len(track), len(received), len(r.bytes), aids)
+	}
+}
+
+// The sample is the wheels of 1 s of the scenario encoders, driving at 1 m/s.
+func TestVersion2HoldsTicks(t *testing.T) {
+	c := mustRead(t, "testdata/version2.mcap")
+	if last := c.inputs[len(c.inputs)-1].Event.Wheel; len(c.inputs) != 50 || len(c.warnings) > 0 || !last.Counts || last.LeftTicks != 3196 || last.RightTicks != 3294 {
+		t.Errorf("%d inputs, the last %+v, warnings %v", len(c.inputs), last, c.warnings)
 	}
 }

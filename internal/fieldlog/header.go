@@ -12,7 +12,7 @@ import (
 )
 
 // FormatVersion is the version that this build writes, and the latest that it reads.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // headerName is the name of the metadata record that comes first in each part.
 const headerName = "navd"

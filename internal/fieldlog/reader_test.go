@@ -52,12 +52,12 @@ func withMetadata(t *testing.T, m mcap.Metadata) string {
 
 func TestWhatIsNoRunIsRefusedByName(t *testing.T) {
 	later, other := (&Header{}).metadata(), (&Header{RunID: "another"}).metadata()
-	later.Values["format_version"] = "2"
+	later.Values["format_version"] = "3"
 	for want, paths := range map[string][]string{
 		"not a navd log":    {tempFile(t, []byte("t,ax,ay,az,gx,gy,gz\n"))},
 		"another program's": {withMetadata(t, mcap.Metadata{Name: "rosbag2"})},
 		"header is damaged": {withMetadata(t, mcap.Metadata{Name: headerName})},
-		"format version 2":  {withMetadata(t, later)},
+		"format version 3":  {withMetadata(t, later)},
 		"holds nothing":     {tempFile(t, nil)},
 		"no such file":      {filepath.Join(t.TempDir(), "absent")},
 		"not a plain file":  {version1, t.TempDir()},

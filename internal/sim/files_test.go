@@ -96,7 +96,7 @@ func TestTheSeedDecidesTheBytes(t *testing.T) {
 	dir := t.TempDir()
 	rover := func(seed uint64) map[string]string {
 		s := Rover(seed)
-		s.DurationS = 10
+		s.DurationS, s.Wheels = 10, RobotWheels(WheelTicks)
 		return write(t, s, dir)
 	}
 	first, other := rover(1), rover(2)
@@ -136,9 +136,22 @@ func TestARecordingIsNotOverwritten(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte("real"), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		err := start(t, Parked(1)).WriteFiles(t.Context(), dir, func(float64) {})
+		s := Parked(1)
+		s.Wheels = CarWheels(WheelSpeed)
+		err := start(t, s).WriteFiles(t.Context(), dir, func(float64) {})
 		if err == nil || !strings.Contains(err.Error(), name) || !maps.Equal(folder(t, dir), map[string]string{name: "real"}) {
 			t.Errorf("error %v; want a refusal that names %s and changes nothing", err, name)
 		}
+	}
+}
+
+func TestARunWithoutAnIMULeavesNoOldSamples(t *testing.T) {
+	dir, before, s := t.TempDir(), Rover(1), Encoders(1)
+	before.DurationS, s.DurationS = 1, 1
+	write(t, before, dir)
+	files := write(t, s, dir)
+	settings, err := config.Load(filepath.Join(dir, settingsName), nil)
+	if _, stale := files[imuName]; stale || err != nil || settings.Engine() != s.Config() || !strings.HasPrefix(files[wheelName], "t,left_ticks,right_ticks,") {
+		t.Errorf("imu.csv is left: %v; settings %+v, %v; wheel.csv starts %.30q", stale, settings.Engine(), err, files[wheelName])
 	}
 }

@@ -29,8 +29,9 @@ func SkiddingRover(seed uint64) Scenario {
 	direction := 1.0
 	slide := func(through Leg, skidRad, rollRad float64) {
 		skidRad *= direction * r.between(skidLeastRad, skidMostRad)
-		legs = append(legs, Leg{Seconds: skidOnsetS, SkidRad: skidRad, RollRad: rollRad}, through,
-			Leg{Seconds: skidOnsetS, SkidRad: -skidRad, RollRad: -rollRad})
+		pitchRad := math.Atan(math.Sin(rollRad) * math.Tan(skidRad)) // it points uphill to keep its height
+		legs = append(legs, Leg{Seconds: skidOnsetS, SkidRad: skidRad, PitchRad: pitchRad, RollRad: rollRad}, through,
+			Leg{Seconds: skidOnsetS, SkidRad: -skidRad, PitchRad: -pitchRad, RollRad: -rollRad})
 	}
 	for _, l := range s.Path.Loop {
 		switch {

@@ -158,6 +158,9 @@ func TestTruthAgreesWithItsOwnDifferences(t *testing.T) {
 func TestPerfectSamplesIntegrateToTheTruth(t *testing.T) {
 	earthRate := geo.Vec3{Z: geo.EarthRateRadPerS}
 	for name, s := range journeys() {
+		if s.IMU.RateHz == 0 {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			s.DurationS = 600
 			run, dt := start(t, s), 1/s.IMU.RateHz
