@@ -55,3 +55,24 @@ func TestTagsArePlacedByTheQuickestFrame(t *testing.T) {
 		t.Errorf("off by %v", off)
 	}
 }
+
+// This receiver has nothing on its tick input, and says so 190 times.
+func TestARealIdleTickInputGivesNoSample(t *testing.T) {
+	var w Wheels
+	readings := 0
+	d := Decoder{Tap: func(f *scan.Frame) {
+		if _, ok := w.Frame(f); ok {
+			t.Error("a sample")
+		}
+		if f.Protocol != scan.UBX {
+			return
+		}
+		if id, p := ubx.Split(f.Data); id == ubx.IDEsfMeas && ubx.EsfMeas(p).Len() == 1 && ubx.EsfMeas(p).At(0).DataType == ubx.EsfSingleTick {
+			readings++
+		}
+	}}
+	d.Push(shared(t, "captures/ubx/m8l-esf.ubx"), 0, func(Epoch) {})
+	if readings != 190 {
+		t.Errorf("%d readings of the single tick", readings)
+	}
+}
