@@ -17,7 +17,7 @@ import (
 // minRowRateHz is the least at which integration follows a vehicle's motion.
 const minRowRateHz = 20
 
-// examineInput checks the port on which every daemon listens, and the IMU's rows if they come there.
+// examineInput checks the port on which every daemon listens, and the IMU's and wheels' rows if they come there.
 func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	at := s.Input.Listen
 	conn, err := net.ListenPacket(at.Network, at.Address)
@@ -31,7 +31,8 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	}
 	defer func() { _ = conn.Close() }() // it was only read
 	f.add(pass, "input", "%v is free", at)
-	if s.IMU.Driver != config.DriverStream {
+	streamed, wheeled := s.IMU.Driver == config.DriverStream, s.Vehicle == engine.Car || s.Vehicle == engine.Rover
+	if !streamed && !wheeled {
 		return f
 	}
 
@@ -48,16 +49,22 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	}
 
 	if rows.bad > 0 {
-		f.add(fail, "imu rows", "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)
+		name := "wheel rows"
+		if streamed {
+			name = "imu rows"
+		}
+		f.add(fail, name, "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)
 	}
 	if rows.wheels > 0 {
 		level, advice := pass, ""
-		if s.Vehicle != engine.Car && s.Vehicle != engine.Rover {
+		if !wheeled {
 			level, advice = warn, `, and unused: set vehicle to "car" or "rover"`
 		}
 		f.add(level, "wheel rows", "%d in %v, as %s%s", rows.wheels, sampleFor, rows.wheelForm, advice)
 	}
 	switch rate := rows.rateHz(); {
+	case !streamed:
+		return f
 	case rows.count == 0:
 		f.add(fail, "imu rows", "none in %v: start the program that sends them to %v, or name a chip in imu.driver", sampleFor, at)
 		return f
