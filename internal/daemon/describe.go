@@ -28,7 +28,7 @@ func (m *monitor) Report() status.Report {
 	if fix, at := s.lastFix(); fix != nil {
 		r.Fix = status.FixOf(fix, s.at.Sub(at).Seconds())
 	}
-	if s.Row.Known.Has(engine.KnownTilt) {
+	if s.Row.Known&(engine.KnownTilt|engine.KnownYaw) != 0 {
 		r.Learned = status.LearnedOf(&s.Filter, s.Vehicle)
 	}
 	r.Judge(s.Row.Waiting.Advice())

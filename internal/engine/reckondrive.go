@@ -29,13 +29,15 @@ func driveSlip(trackM, roughness float64) mech.Slip {
 		scrubM     = 0.005 // the slide in a radian of turn
 		scrubRad   = 0.007 // the error of such a turn
 		bumpRad    = 0.015 // the change of slope in a metre
+		crabRad    = 0.01  // the sideslip that goes with each unit of roughness, beyond firm ground
 		driftShare = 2e-5  // that of the radii and the track
 	)
 	return mech.Slip{
 		Along: roughness * wheelM * wheelM / 2, Across: roughness * acrossM * acrossM,
 		Heading:    roughness * 2 * wheelM * wheelM / (trackM * trackM),
 		TurnAcross: roughness * scrubM * scrubM, TurnHeading: roughness * scrubRad * scrubRad,
-		Slope: bumpRad * bumpRad, TurnSlope: mech.SlopeSigmaRad * mech.SlopeSigmaRad / 2, Drive: driftShare * driftShare,
+		Slope: bumpRad * bumpRad, Drive: driftShare * driftShare,
+		Crab: (roughness - 1) * crabRad * crabRad,
 	}
 }
 

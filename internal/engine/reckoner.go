@@ -60,6 +60,7 @@ type reckoner struct {
 
 	learned            aid.WheelErrors // before the present run of the model
 	parked             *Pose           // until it has been tried
+	swungRad           float64         // how far the fixes have turned that pose
 	roughness          float64
 	startedAt, movedAt clock.Time
 }
@@ -75,15 +76,23 @@ func (r *reckoner) init(cfg Config, status *Status) {
 // interrupt ends a run of rolls. The next begins at time t.
 func (r *reckoner) interrupt(t clock.Time) {
 	if r.running {
-		r.learned, r.running = wheelErrorsOf(&r.model, r.ticks), false
-		r.resets++
+		r.stop()
 	}
 	r.time, r.search, r.aids.fixes = t, driveSearch{}, cadence{}
 }
 
+// stop gives up the pose, and keeps what is known of the wheels.
+func (r *reckoner) stop() {
+	r.learned, r.running = wheelErrorsOf(&r.model, r.ticks), false
+	r.resets++
+	if r.status.Restored == Unconfirmed {
+		r.status.Restored = Contradicted
+	}
+}
+
 // lose gives up a state that the fixes contradict, with what it learned of the wheels.
 func (r *reckoner) lose() {
-	r.running = false
+	r.running, r.search.n = false, 0 // the fault is in the track, too
 	switch {
 	case r.status.Restored == Unconfirmed:
 		r.status.Restored = Contradicted
@@ -117,14 +126,19 @@ func (r *reckoner) headingSigma() float64 { return root(r.filter.Variance(r.mode
 func (r *reckoner) fuseFix(fix *gnss.Fix, steers bool) {
 	marked := r.search.mark(fix)
 	if r.running && r.headingSigma() > lostHeadingRad {
-		r.learned, r.running = wheelErrorsOf(&r.model, r.ticks), false
-		r.resets++
+		r.stop()
 	}
 	if !r.running && !r.restore(fix) && (!marked || !steers || !r.find(fix)) {
 		return
 	}
 	r.model.Aim()
+	before := r.model.LevelToECEF
 	result := r.aids.fuse(&r.model, fix, r.status)
+	if r.status.Restored == Unconfirmed {
+		if r.swungRad += before.Inverse().Mul(r.model.LevelToECEF).Log().Z; math.Abs(r.swungRad) > 3*nudgedRad {
+			result.Outcome = aid.Lost
+		}
+	}
 	if result.Outcome.Stepped() || result.Outcome == aid.Lost {
 		r.resets++
 	}

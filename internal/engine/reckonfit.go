@@ -47,6 +47,7 @@ type drivePrior struct{ scale, track, imbalance aid.Estimate }
 type trackFit struct {
 	x, sigma [fitSize]float64
 	cost     float64 // about χ², with the priors
+	recent   float64 // the mean excess of the newest fixes, which must fit whatever the rest do
 	hand     float64 // 1, or −1 if the wheels turn the vehicle the wrong way
 }
 
@@ -121,12 +122,16 @@ func (t *trackProblem) refine(f *trackFit, robust bool) {
 	var normal [fitSize][fitSize]float64
 	var pull [fitSize]float64
 	var cost, n float64
+	f.recent = 0
 	p, scale, perTrack := f.end(), math.Exp(f.x[fitScale]), f.hand*math.Exp(-f.x[fitTrack])
 	for _, l := range t.legs {
 		if l.variance > 0 {
 			arm := t.lever * cmplx.Rect(1, p.heading)
 			residual, weight := l.fix-p.pos-arm, 1/(l.variance+fitSlipShare*fitSlipShare*p.wayM*p.wayM)
 			excess := weight * inner(residual, residual) / fitOutlier
+			if n < leastFitFixes {
+				f.recent += excess / leastFitFixes
+			}
 			if cost, n = cost+fitOutlier*math.Log1p(excess), n+1; robust {
 				weight /= 1 + excess
 			}

@@ -132,7 +132,7 @@ func (l *Loop) wheelRow() *Solution {
 
 	row.RateBody = n.RateOf(geo.Vec3{}, &j)
 	row.Attitude.YawRad = geo.WrapAngle(geo.EulerOf(ecefToNED.Mul(n.LevelToECEF.Mat())).YawRad + n.HeadingOf(&j))
-	row.AttitudeSigma.YawRad, row.BodyToNED = min(root(r.filter.Covariance(&j, &j)[0].X), math.Pi), row.Attitude.BodyToNED()
+	row.AttitudeSigma.YawRad, row.BodyToNED = min(root(r.filter.Covariance(&j, &j)[0].X+n.Slip.Crab), math.Pi), row.Attitude.BodyToNED()
 
 	row.Known, row.AgeS = l.basis.known|KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
 	if l.classify(row); row.Waiting == WaitingNothing && l.basis.reckoned.unconfirmed {

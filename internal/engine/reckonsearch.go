@@ -162,6 +162,6 @@ func (t *trackProblem) solve(proven bool) (trackFit, bool) {
 
 func (f *trackFit) sharp() bool {
 	track := math.Exp(f.x[fitTrack])
-	return f.cost < greatestFitCost && track > leastTrackM/trackRatio && track < greatestTrackM*trackRatio &&
+	return f.cost < greatestFitCost && f.recent < 1 && track > leastTrackM/trackRatio && track < greatestTrackM*trackRatio &&
 		f.sigma[fitHeading] < fitHeadingRad && f.sigma[fitScale] < fitScaleShare && f.sigma[fitTrack] < fitTrackShare
 }

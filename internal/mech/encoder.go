@@ -13,7 +13,7 @@ const (
 	EncoderStates = lastingStates + 3
 
 	// lastingStates are those of EncoderBlocks, less Sway.
-	lastingStates = 9
+	lastingStates = 10
 
 	// SlopeSigmaRad is the slope of ordinary ground.
 	SlopeSigmaRad = 0.07
@@ -24,13 +24,17 @@ const (
 
 // Slip is the variance that rolling adds.
 type Slip struct {
-	// For each metre: m² along the track and square to it, and rad² of heading and slope.
+	// For each metre: m² along the track and square to it, and rad² of heading, and of slope and bank.
 	Along, Across, Heading, Slope float64
 
-	// For each radian of turn, in which tyres scrub and the slope becomes another.
-	TurnAcross, TurnHeading, TurnSlope float64
+	// For each radian of turn, in which tyres scrub.
+	TurnAcross, TurnHeading float64
 
 	Drive float64 // of each of its relative errors, for each metre
+
+	// Crab is the variance of the angle between the heading and the way of travel, which
+	// is all that fixes show. It does not grow.
+	Crab float64
 }
 
 // EncoderBlocks are the error states of dead reckoning.
@@ -38,7 +42,7 @@ type EncoderBlocks struct {
 	Position ekf.Block // ECEF
 	Heading  ekf.Block
 	Wheels   ekf.Block // relative errors of the Drive: left, right, track
-	Slope    ekf.Block
+	Slope    ekf.Block // and bank
 	Late     ekf.Block
 	Sway     ekf.Block // ECEF velocity that the wheels miss, new at each instant
 }
@@ -60,7 +64,7 @@ func (n *Encoder) Init(filter *ekf.Filter, phi *ekf.Transition, state EncoderSta
 	*n = Encoder{EncoderState: state, Slip: slip, filter: filter, phi: phi}
 	n.EncoderBlocks = EncoderBlocks{
 		Position: add("position", 3), Heading: add("heading", 1), Wheels: add("wheel radii and track", 3),
-		Slope: add("slope", 1), Late: add("wheel time offset", 1), Sway: add("sway", 3),
+		Slope: add("slope and bank", 2), Late: add("wheel time offset", 1), Sway: add("sway", 3),
 	}
 }
 
@@ -80,14 +84,17 @@ func (n *Encoder) Advance(rates Sides, to clock.Time) {
 	j = n.phi.Set(n.Heading)
 	j.AddScalar(n.Heading, 1)
 	j.Add(n.Wheels, geo.Mat3{st.turnByErr})
-	n.phi.Set(n.Slope).AddScalar(n.Slope, st.slope)
+	sin, cos := math.Sincos(st.turn)
+	j = n.phi.Set(n.Slope)
+	j.Add(n.Slope, geo.Mat3{{X: cos, Y: -sin}, {X: sin, Y: cos}}.Scale(st.slope))
+	j.Add(n.Wheels, geo.Outer(geo.Vec3{X: -n.BankRad, Y: n.SlopeRad}, st.turnByErr))
 	f.Apply(n.phi)
 
 	way, turn, slip := math.Abs(st.way), math.Abs(st.turn), &n.Slip
 	across := geo.Identity().Scale(slip.Across*way + slip.TurnAcross*turn)
 	f.AddNoise(n.Position, n.Position, across.AddScaled((slip.Along-slip.Across)*way, geo.Outer(st.ahead, st.ahead)))
 	f.Rescale(n.Heading, 1, slip.Heading*way+slip.TurnHeading*turn)
-	f.Rescale(n.Slope, 1, slip.Slope*way+slip.TurnSlope*turn)
+	f.Rescale(n.Slope, 1, slip.Slope*way)
 	f.Rescale(n.Wheels, 1, slip.Drive*way)
 	f.Age(st.seconds)
 }
@@ -110,7 +117,8 @@ func (n *Encoder) Feedback() {
 	pos, drive := f.Take(n.Position), f.Take(n.Wheels)
 	n.PosECEF, n.drift.PosECEF = n.PosECEF.Add(pos), n.drift.PosECEF.Add(pos)
 	n.Drive = Drive{n.Drive.LeftM * math.Exp(drive.X), n.Drive.RightM * math.Exp(drive.Y), n.Drive.TrackM * math.Exp(drive.Z)}
-	n.SlopeRad += f.Take(n.Slope).X
+	tilt := f.Take(n.Slope)
+	n.SlopeRad, n.BankRad = n.SlopeRad+tilt.X, n.BankRad+tilt.Y
 	n.LateS = max(-MaxLateS, min(n.LateS+f.Take(n.Late).X, MaxLateS))
 	n.turn(f.Take(n.Heading).X)
 	f.Take(n.Sway)
@@ -119,15 +127,15 @@ func (n *Encoder) Feedback() {
 // PositionOf implements Process.
 func (n *Encoder) PositionOf(leverBody geo.Vec3, j *ekf.Jacobian) geo.Vec3 {
 	ahead, up, down := n.axes(0)
-	arm, rate := n.LevelToECEF.Apply(leverBody), n.Drive.travel(n.fast)
-	swing := down.Cross(arm)
+	arm := n.LevelToECEF.Mul(geo.Euler{RollRad: n.BankRad, PitchRad: n.SlopeRad}.BodyToNED()).Apply(leverBody)
+	swing, rate := down.Cross(n.LevelToECEF.Apply(leverBody)), n.Drive.travel(n.fast)
 	vel := ahead.Scale(rate.way).AddScaled(rate.turn, swing)
 	offset := arm.AddScaled(n.LateS, vel)
 	j.Clear()
 	j.AddScalar(n.Position, 1)
 	j.AddColumn(n.Heading, down.Cross(offset))
 	j.AddColumn(n.Late, vel)
-	j.AddColumn(n.Slope, up.Scale(n.LateS*rate.way))
+	j.Add(n.Slope, geo.Mat3{ahead.Cross(up).Cross(arm).AddScaled(n.LateS*rate.way, up), ahead.Cross(arm)}.T())
 	j.Add(n.Wheels, geo.Outer(ahead, rate.wayByErr).Add(geo.Outer(swing, rate.turnByErr)).Scale(n.LateS))
 	return n.PosECEF.Add(offset)
 }

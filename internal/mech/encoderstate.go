@@ -50,6 +50,7 @@ type EncoderState struct {
 	PosECEF     geo.Vec3
 	LevelToECEF geo.Quat // from the body's axes as they would be with no roll or pitch
 	SlopeRad    float64  // of the way ahead, uphill
+	BankRad     float64  // of the ground, down to the right; it only tips the lever arms
 	Drive       Drive
 
 	// LateS is how late the wheels' stamps are: the state is that of GPS time Time − LateS.
@@ -85,7 +86,8 @@ func (s *EncoderState) advance(rates Sides, to clock.Time) stride {
 	st.slope = math.Exp(-math.Abs(st.way) / slopeLastsM)
 
 	s.PosECEF = s.PosECEF.AddScaled(st.way*st.chordShare, st.ahead)
-	s.SlopeRad *= st.slope
+	sin, cos := math.Sincos(st.turn) // a turn on a hillside trades slope for bank
+	s.SlopeRad, s.BankRad = st.slope*(cos*s.SlopeRad-sin*s.BankRad), st.slope*(sin*s.SlopeRad+cos*s.BankRad)
 	s.turn(st.turn)
 	s.fast = s.fast.toward(rates, -math.Expm1(-dt/rateFastS))
 	s.slow = s.slow.toward(s.fast, -math.Expm1(-dt/rateSlowS))
