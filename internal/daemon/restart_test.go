@@ -36,6 +36,9 @@ func drive(t *testing.T, s sim.Scenario, stateDir string) (log *messages, list *
 		if given++; given%1000 == 0 {
 			eventually(t, "the log to keep up", func() bool { return d.fieldLog.Status().Sent+4000 > given })
 		}
+		if given == 120 && d.memory.loaded.Pose != nil { // or the fast loop may outrun the filter
+			eventually(t, "the pose to be taken up", func() bool { return d.Status().Filter.Restored != engine.NotRestored })
+		}
 	}
 	stop()
 	if parts, err = fieldlog.Find([]string{logDir}, 0); err != nil {
