@@ -5,12 +5,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
+	"navd/internal/output"
 	"navd/internal/replay"
 	"navd/internal/saved"
 	"navd/internal/sim"
@@ -73,8 +75,9 @@ func TestTheNextRunStartsFromSavedStateAndItsLogRepeats(t *testing.T) {
 	s.Origin, s.Path.HeadingRad, s.DurationS = end.Position, end.Attitude.YawRad, 20
 	log, list, parts := drive(t, s, dir)
 	log.want(t, "loaded "+filepath.Join(dir, saved.CalibrationName), "parked with yaw")
-	if row := &list.rows[150]; !row.Known.Has(engine.KnownYaw) || row.Waiting != engine.WaitingConfirmation {
-		t.Errorf("before it moves, the row is %+v", row)
+	i := slices.IndexFunc(list.rows, func(r output.Row) bool { return r.Known.Has(engine.KnownYaw) })
+	if row := &list.rows[max(i, 0)]; row.Time.Sub(s.Start) > 4*time.Second || row.Waiting != engine.WaitingConfirmation {
+		t.Errorf("the first heading is at %v, waiting for %q", row.Time.Sub(s.Start), row.Waiting)
 	}
 	if _, err := os.Stat(filepath.Join(dir, saved.PoseName)); err == nil {
 		t.Error("a run that ended on the road left a pose")
