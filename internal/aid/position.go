@@ -22,9 +22,9 @@ const (
 //	measured = IMU position + R·lever + wander + white noise.
 type Position struct {
 	Gate
-	leverBody geo.Vec3
-	noise     positionNoise
-	wander    wander
+	Antenna Antenna
+	noise   positionNoise
+	wander  wander
 
 	ecef      geo.Vec3
 	ecefToNED geo.Mat3
@@ -36,12 +36,12 @@ type Position struct {
 
 // NewPosition adds the aid's states to the process's filter.
 func NewPosition(p mech.Process, leverBody geo.Vec3) Position {
-	return Position{leverBody: leverBody, wander: newWander(p.Filter())}
+	return Position{Antenna: FixedAntenna(leverBody), wander: newWander(p.Filter())}
 }
 
 // Fuse uses the position of a fix.
 func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Result {
-	antenna := p.PositionOf(a.leverBody, &m.Scratch)
+	antenna := a.Antenna.PositionOf(p, &m.Scratch)
 	at := fix.Position
 	a.rows = 3
 	if !fix.HasHeight {
@@ -75,7 +75,7 @@ func (a *Position) Sighting() imu.Sighting {
 
 // Linearize implements Model.
 func (a *Position) Linearize(p mech.Process, m *ekf.Measurement) {
-	predicted := p.PositionOf(a.leverBody, &m.Scratch).Add(p.Filter().Vec(a.wander.block))
+	predicted := a.Antenna.PositionOf(p, &m.Scratch).Add(p.Filter().Vec(a.wander.block))
 	m.Scratch.AddScalar(a.wander.block, 1)
 	addAxes(m, a.ecefToNED[:a.rows], a.ecef.Sub(predicted), a.white)
 }

@@ -21,6 +21,13 @@ func (a *Rest) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, gyro, vari
 	return a.Gate.Fuse(p, a, m, t)
 }
 
+// Likely reports whether a reading fits rest well, and changes no state.
+func (a *Rest) Likely(p mech.Process, m *ekf.Measurement, gyro, variance geo.Vec3) bool {
+	a.gyro, a.variance = gyro, variance
+	in, ok := test(p, a, m)
+	return ok && in.NIS < settleExcess*chiSquare99(m.Len())
+}
+
 // Linearize implements Model.
 func (a *Rest) Linearize(p mech.Process, m *ekf.Measurement) {
 	a.rate = p.RateOf(a.gyro, &m.Scratch)

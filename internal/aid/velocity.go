@@ -24,8 +24,8 @@ const (
 // may lag the fix's time, and the lag is a state.
 type Velocity struct {
 	Gate
-	leverBody geo.Vec3
-	lag       ekf.Block
+	Antenna Antenna
+	lag     ekf.Block
 
 	velECEF   geo.Vec3
 	ecefToNED geo.Mat3
@@ -40,18 +40,26 @@ type Velocity struct {
 // NewVelocity adds the aid's state to the process's filter.
 func NewVelocity(p mech.Process, leverBody geo.Vec3) Velocity {
 	lag := p.Filter().MustAdd(ekf.Prior{Name: "fix velocity lag", Size: 1, Sigma: lagSigmaS, Walk: lagSigmaS / 300})
-	return Velocity{leverBody: leverBody, lag: lag}
+	return Velocity{Antenna: FixedAntenna(leverBody), lag: lag}
 }
 
 // LagS returns the estimate of how far the velocity lags.
 func (a *Velocity) LagS(p mech.Process) float64 { return p.Filter().Value(a.lag) }
+
+// Lag returns that estimate with its doubt.
+func (a *Velocity) Lag(p mech.Process) Estimate { return EstimateOf(p.Filter(), a.lag) }
+
+// Expect starts the lag from what is known.
+func (a *Velocity) Expect(p mech.Process, lagS Estimate) {
+	expect(p.Filter(), a.lag, lagS.Or(a.Lag(p)))
+}
 
 // Fuse uses the velocity of a fix, if it has one.
 func (a *Velocity) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Result {
 	if !fix.HasVelocity {
 		return Result{}
 	}
-	predicted, _ := p.VelocityOf(a.leverBody, a.LagS(p), &m.Scratch)
+	predicted, _ := a.Antenna.VelocityOf(p, a.LagS(p), &m.Scratch)
 	velNED := fix.Velocity.Vec()
 	a.ecefToNED, a.rows = fix.Position.ECEFToNED(), 3
 	if !fix.HasVelocityDown {
@@ -80,7 +88,7 @@ func (a *Velocity) measureNoise(fix *gnss.Fix, offsetECEF geo.Vec3) {
 
 // Linearize implements Model.
 func (a *Velocity) Linearize(p mech.Process, m *ekf.Measurement) {
-	predicted, perLag := p.VelocityOf(a.leverBody, a.LagS(p), &m.Scratch)
+	predicted, perLag := a.Antenna.VelocityOf(p, a.LagS(p), &m.Scratch)
 	m.Scratch.AddColumn(a.lag, perLag)
 	addAxes(m, a.ecefToNED[:a.rows], a.velECEF.Sub(predicted), a.variance)
 }

@@ -16,84 +16,13 @@ const (
 	// wheelLagSigmaS covers a vehicle bus and the filtering behind it.
 	wheelLagSigmaS = 0.1
 
-	// Below wheelLeastMPerS the filter's speed may be mostly its own error. The reading then
-	// says nothing of the scale.
-	wheelLeastMPerS = 1.0
+	// Below clearSigmas of its doubt the filter's speed may be mostly its own error. The
+	// reading then says nothing of the scale.
+	clearSigmas = 5.0
+
+	// stepShare gives the density, in √s, of a reading that comes in steps.
+	stepShare = 0.25
 )
-
-// The densities, in m/s·√s, of the reading's error: from its coarseness, and from the slip
-// of the tyres for each m/s.
-const wheelDensity, wheelPerSpeed = 0.07, 0.004
-
-// Wheel is the speed of the rear axle, unsigned, with its scale and lag as states:
-//
-//	measured = (1 + scale)·|forward velocity at t − lag|.
-//
-// The direction comes from the filter. A wheel that spins or locks is refused by the gate.
-type Wheel struct {
-	Gate
-	scale, lag ekf.Block
-
-	reading           Speed
-	axleBody, forward geo.Vec3 // forward is in ECEF, and points the way of travel
-}
-
-// Speed is the mean of a wheel's readings over some time.
-type Speed struct {
-	MPerS   float64
-	Seconds float64 // that the readings cover
-	AgeS    float64 // of their middle
-}
-
-// NewWheel adds the aid's states to the process's filter.
-func NewWheel(p mech.Process) Wheel {
-	f := p.Filter()
-	return Wheel{
-		scale: f.MustAdd(ekf.Prior{Name: "wheel scale", Size: 1, Sigma: wheelScaleSigma, Walk: wheelScaleWalk}),
-		lag:   f.MustAdd(ekf.Prior{Name: "wheel lag", Size: 1, Sigma: wheelLagSigmaS}),
-	}
-}
-
-// Fuse uses a speed at time t, once the chassis has found the car's axes.
-func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Speed, chassis *Chassis) Result {
-	axle, forward, known := chassis.AxleBody(p)
-	if !known {
-		return Result{}
-	}
-	motion := p.BodyMotion(axle, &m.Scratch)
-	along := forward.Dot(motion.Vel)
-	sigma := math.Sqrt(forward.Dot(p.Filter().Covariance(&m.Scratch, &m.Scratch).Apply(forward)))
-	if speed.MPerS != 0 && math.Abs(along) < 2*sigma {
-		return Result{} // the direction is in doubt
-	}
-	speed.MPerS = math.Abs(speed.MPerS)
-	then := geo.Exp(motion.Rate.Scale(-speed.AgeS)).Apply(forward)
-	a.reading, a.axleBody, a.forward = speed, axle, motion.ToECEF.Apply(then).Scale(math.Copysign(1, along))
-	return a.Gate.Fuse(p, a, m, t)
-}
-
-// Linearize implements Model.
-func (a *Wheel) Linearize(p mech.Process, m *ekf.Measurement) {
-	f := p.Filter()
-	vel, perLag := p.VelocityOf(a.axleBody, a.reading.AgeS+f.Value(a.lag), &m.Scratch)
-	m.Scratch.AddColumn(a.lag, perLag)
-	speed, gain := a.forward.Dot(vel), 1+f.Value(a.scale)
-	density := wheelDensity + wheelPerSpeed*a.reading.MPerS
-	row := m.Add(a.reading.MPerS-gain*speed, density*density/a.reading.Seconds)
-	row.AddAlong(a.forward.Scale(gain), &m.Scratch)
-	if math.Abs(speed) > wheelLeastMPerS {
-		row.Add(a.scale, speed)
-	}
-}
-
-// Recover implements Model. Wheels that disagree for so long are frozen, in another unit or
-// off the ground, and must not move the solution. They count again once they agree.
-func (a *Wheel) Recover(mech.Process, Dispute) Outcome { return Rejected }
-
-// Calibration returns the excess of the reading over the true speed, as a ratio, and its lag.
-func (a *Wheel) Calibration(p mech.Process) (scale, lagS Estimate) {
-	return estimateOf(p.Filter(), a.scale), estimateOf(p.Filter(), a.lag)
-}
 
 // WheelErrors is what has been learned of the wheels.
 type WheelErrors struct {
@@ -102,4 +31,144 @@ type WheelErrors struct {
 	Imbalance     Estimate // half of the left wheel's excess less the right one's
 	TrackM        Estimate
 	LagS          Estimate
+}
+
+// Speed is the mean of the wheels' readings over some time, without their signs.
+type Speed struct {
+	Left, Right float64 // m/s, or ticks/s
+	Ticks       bool
+	Sided       bool    // the two sides are measured apart
+	StepMPerS   float64 // in which a speed comes
+	Seconds     float64 // that the readings cover
+	AgeS        float64 // of their middle
+}
+
+// Wheel is the speed of the axle that does not slide, with its scale and lag as states:
+//
+//	measured = (1 + scale)·forward velocity at t − lag.
+//
+// Each wheel's direction comes from the filter, so a source may be unsigned. A wheel that
+// spins or locks is refused by the gate.
+type Wheel struct {
+	Gate
+	difference difference
+	ground     Ground
+	known      WheelErrors
+	scale, lag ekf.Block
+	tick       tickMeter
+	ticks      bool
+
+	reading           Speed    // signed, and in m/s
+	axleBody, forward geo.Vec3 // forward is in ECEF
+	clear             bool     // the filter's speed stands out of its doubt
+}
+
+// NewWheel returns the aid. It adds its states to the filter at the first reading.
+func NewWheel(ground Ground, known WheelErrors) Wheel { return Wheel{ground: ground, known: known} }
+
+func (a *Wheel) addStates(f *ekf.Filter, ticks bool) {
+	if a.scale.Size() == 0 {
+		a.scale = f.MustAdd(ekf.Prior{Name: "wheel scale", Size: 1, Walk: wheelScaleWalk})
+		a.lag = f.MustAdd(ekf.Prior{Name: "wheel lag", Size: 1})
+		expect(f, a.lag, a.known.LagS.Or(Estimate{Sigma: wheelLagSigmaS}))
+	}
+	if tick := a.known.MetresPerTick; ticks && tick.Sigma > 0 {
+		a.tick, a.known.Scale = tickMeter{metres: tick.Value}, Estimate{Sigma: tick.Sigma / tick.Value}
+	} else if ticks {
+		a.tick, a.known.Scale = tickMeter{}, Estimate{}
+	}
+	a.ticks, a.known.Scale = ticks, a.known.Scale.Or(Estimate{Sigma: wheelScaleSigma})
+	expect(f, a.scale, a.known.Scale)
+}
+
+// Fuse uses a speed at time t, once the chassis has found the vehicle's axes.
+func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Speed, chassis *Chassis) Result {
+	f := p.Filter()
+	a.reading = Speed{}
+	axle, forward, known := chassis.AxleBody(p)
+	if !known {
+		return Result{}
+	}
+	if a.scale.Size() == 0 || speed.Ticks != a.ticks {
+		a.addStates(f, speed.Ticks)
+	}
+	motion := p.BodyMotion(axle, &m.Scratch)
+	along, turn := forward.Dot(motion.Vel), chassis.bodyToAxes[2].Dot(motion.Rate)
+	sigma := math.Sqrt(forward.Dot(f.Covariance(&m.Scratch, &m.Scratch).Apply(forward)))
+	swing := 0.0
+	if speed.Sided {
+		swing = turn * a.difference.trackM(f, a) / 2
+	}
+	a.clear = math.Abs(along) > max(clearSigmas*sigma, a.ground.alignMPerS/3)
+	if speed.Ticks {
+		if a.clear && math.Abs(along) > math.Abs(swing) {
+			a.tick.add(math.Abs(along), sigma, (speed.Left+speed.Right)/2, speed.Seconds)
+		}
+		if a.tick.metres == 0 {
+			return Result{}
+		}
+		speed.Left, speed.Right = speed.Left*a.tick.metres, speed.Right*a.tick.metres
+	}
+	if speed.Left != 0 && math.Abs(along+swing) < 2*sigma || speed.Right != 0 && math.Abs(along-swing) < 2*sigma {
+		return Result{} // the direction is in doubt
+	}
+	speed.Left, speed.Right = math.Copysign(speed.Left, along+swing), math.Copysign(speed.Right, along-swing)
+	then := geo.Exp(motion.Rate.Scale(-speed.AgeS)).Apply(forward)
+	a.reading, a.axleBody, a.forward = speed, axle, motion.ToECEF.Apply(then)
+
+	r := a.Gate.Fuse(p, a, m, t)
+	if a.known.Scale.Sigma < wheelScaleSigma && refuted(f, a.scale, a.known.Scale) { // other tyres
+		f.Rescale(a.scale, 1, wheelScaleSigma*wheelScaleSigma)
+		a.known.Scale.Sigma = wheelScaleSigma
+	}
+	return r
+}
+
+// Linearize implements Model.
+func (a *Wheel) Linearize(p mech.Process, m *ekf.Measurement) {
+	f := p.Filter()
+	vel, perLag := p.VelocityOf(a.axleBody, a.reading.AgeS+f.Value(a.lag), &m.Scratch)
+	m.Scratch.AddColumn(a.lag, perLag)
+	speed, gain := a.forward.Dot(vel), 1+f.Value(a.scale)
+	row := m.Add((a.reading.Left+a.reading.Right)/2-gain*speed, a.variance())
+	row.AddAlong(a.forward.Scale(gain), &m.Scratch)
+	if a.clear {
+		row.Add(a.scale, speed)
+	}
+}
+
+// variance returns that of the mean of the two wheels.
+func (a *Wheel) variance() float64 {
+	r := &a.reading
+	density := max(a.ground.wheel, stepShare*r.StepMPerS) + a.ground.wheelPerSpeed*max(math.Abs(r.Left), math.Abs(r.Right))
+	return density * density / r.Seconds
+}
+
+// Recover implements Model. Wheels that disagree for so long are frozen, in another unit or
+// off the ground, and must not move the solution. They count again once they agree, and
+// ticks once their length has been measured anew.
+func (a *Wheel) Recover(p mech.Process, _ Dispute) Outcome {
+	if a.ticks && a.tick.revise() {
+		a.known.Scale = Estimate{Sigma: wheelScaleSigma}
+		expect(p.Filter(), a.scale, a.known.Scale)
+	}
+	return Rejected
+}
+
+// Calibration returns what has been learned.
+func (a *Wheel) Calibration(p mech.Process) (e WheelErrors) {
+	f := p.Filter()
+	if a.scale.Size() == 0 || a.ticks && a.tick.metres == 0 {
+		return e
+	}
+	e.LagS = EstimateOf(f, a.lag)
+	if scale := EstimateOf(f, a.scale); a.ticks {
+		e.MetresPerTick = Estimate{a.tick.metres / (1 + scale.Value), a.tick.metres * scale.Sigma}
+	} else {
+		e.Scale = scale
+	}
+	if d := &a.difference; d.track.Size() > 0 {
+		e.TrackM, e.Imbalance = EstimateOf(f, d.track), EstimateOf(f, d.imbalance)
+	}
+	return e
 }

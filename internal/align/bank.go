@@ -22,6 +22,10 @@ const (
 	foundSigmaRad = 4.5 * geo.Degree
 	confirmS      = 1.0
 
+	// PresumedSigmaRad is the doubt below which a heading is given out on the strength of what
+	// vehicles usually do, while the search goes on.
+	PresumedSigmaRad = 11 * geo.Degree
+
 	// LostSigmaRad is the doubt up to which a heading that was found stays known.
 	LostSigmaRad = 12 * geo.Degree
 
@@ -47,7 +51,8 @@ type Bank struct {
 	n         int
 	leader    int
 	logWeight [Headings]float64
-	agreedS   float64 // for how long the heading has looked found
+	logPrior  [Headings]float64 // from what vehicles usually do; it decides no search
+	agreedS   float64           // for how long the heading has looked found
 }
 
 // Seed makes all hypotheses live and equal. The leader stays.
@@ -76,26 +81,30 @@ func (b *Bank) Leader() int { return b.leader }
 // Observe credits hypothesis i with the log likelihood of a measurement.
 func (b *Bank) Observe(i int, logLikelihood float64) { b.logWeight[i] += temper * logLikelihood }
 
+// Presume sets what is thought of hypothesis i apart from the measurements.
+func (b *Bank) Presume(i int, logPrior float64) { b.logPrior[i] = logPrior }
+
 // Drop takes hypothesis i out at the next Judge, unless it is the last.
 func (b *Bank) Drop(i int) { b.logWeight[i] -= 10 * hopeless }
 
 // Judge closes a round of evidence that came the given seconds after the last.
 func (b *Bank) Judge(seconds float64) {
 	b.agreedS += min(seconds, confirmS) // one measurement after a gap confirms nothing
-	best := b.leader
+	posterior := func(i int) float64 { return b.logWeight[i] + b.logPrior[i] }
+	best, top := b.leader, b.logWeight[b.leader]
 	for _, i := range b.Live() {
-		if b.logWeight[i] > b.logWeight[best] {
+		if top = max(top, b.logWeight[i]); posterior(i) > posterior(best) {
 			best = i
 		}
 	}
-	top, keep := b.logWeight[best], math.Exp(-seconds/memoryS)
-	if top > b.logWeight[b.leader]+leadMargin {
+	if posterior(best) > posterior(b.leader)+leadMargin {
 		b.leader = best
 	}
+	keep := math.Exp(-seconds / memoryS)
 	live := b.Live()
 	b.n = 0
 	for _, i := range live {
-		if lag := top - b.logWeight[i]; lag < hopeless {
+		if lag := top - b.logWeight[i]; lag < hopeless || i == b.leader {
 			b.live[b.n], b.logWeight[i] = i, -lag*keep
 			b.n++
 		}
@@ -112,14 +121,20 @@ func (b *Bank) Found(errorRad2 float64, calm bool) bool {
 }
 
 // Weights returns the probability of each hypothesis, zero for those that are out.
-func (b *Bank) Weights() (w [Headings]float64) {
+func (b *Bank) Weights() [Headings]float64 { return b.weights(1) }
+
+// Evidence is Weights by the measurements alone.
+func (b *Bank) Evidence() [Headings]float64 { return b.weights(0) }
+
+func (b *Bank) weights(priorShare float64) (w [Headings]float64) {
 	// Without fixes nothing calls Judge, and the log weights run far beyond the range of Exp.
 	sum, top := 0.0, math.Inf(-1)
 	for _, i := range b.Live() {
-		top = max(top, b.logWeight[i])
+		w[i] = b.logWeight[i] + priorShare*b.logPrior[i]
+		top = max(top, w[i])
 	}
 	for _, i := range b.Live() {
-		w[i] = math.Exp(b.logWeight[i] - top)
+		w[i] = math.Exp(w[i] - top)
 		sum += w[i]
 	}
 	for i := range w {

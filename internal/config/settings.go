@@ -125,7 +125,7 @@ func (s Settings) Engine() engine.Config {
 		Wheels:      s.Wheel,
 	}
 	if s.Output.AtAntenna {
-		c.OutputBody = s.GNSS.LeverBody
+		c.OutputBody, c.OutputAtAntenna = s.GNSS.LeverBody, true
 	}
 	return c
 }

@@ -36,15 +36,16 @@ const (
 
 // Config is all that the engine is told about the rig.
 type Config struct {
-	Vehicle     Vehicle
-	NoIMU       bool // the rig has none, so none is waited for
-	Grade       imu.Grade
-	Axes        imu.Axes
-	AntennaBody geo.Vec3      // IMU to antenna, m
-	OutputBody  geo.Vec3      // IMU to the point that solutions describe, m
-	MaxDelay    time.Duration // how far behind the newest IMU sample a measurement may be
-	Initial     *Initial      // nil: align from the data
-	Wheels      wheel.Geometry
+	Vehicle         Vehicle
+	NoIMU           bool // the rig has none, so none is waited for
+	Grade           imu.Grade
+	Axes            imu.Axes
+	AntennaBody     geo.Vec3      // IMU to antenna, m
+	OutputBody      geo.Vec3      // IMU to the point that solutions describe, m
+	OutputAtAntenna bool          // that point is the antenna, and follows what is learned of its place
+	MaxDelay        time.Duration // how far behind the newest IMU sample a measurement may be
+	Initial         *Initial      // nil: align from the data
+	Wheels          wheel.Geometry
 
 	// What an earlier run left, if anything: its Status.Calibration and Status.Pose.
 	Calibration *Calibration

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"navd/internal/clock"
+	"navd/internal/geo"
 	"navd/internal/gnss"
 	"navd/internal/mech"
 )
@@ -17,6 +18,10 @@ type Correction struct {
 	resets   uint32
 	position positionRecord
 	reckoned reckoned // without an IMU, in place of state and forecast
+
+	outputShift   geo.Vec3 // to add to Config.OutputBody
+	vehicleToBody geo.Quat
+	unconfirmed   bool // the heading is a restored one
 }
 
 // Events returns how many events the Filter had been given when it issued the correction.

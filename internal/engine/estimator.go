@@ -41,6 +41,7 @@ type estimator struct {
 	filters     [align.Headings]*ekf.Filter
 	phi         *ekf.Transition
 	measurement *ekf.Measurement
+	scratch     [2]ekf.Jacobian
 	bank        align.Bank
 	change      align.Change
 	turningS    float64 // in a steady turn, with no change seen
@@ -50,12 +51,17 @@ type estimator struct {
 	phase        phase
 	given        bool // started from Config.Initial, and not aided since
 	hasHeight    bool
-	memory       memory
+	presumed     bool        // the leader's heading is given out, though the search goes on
+	memory       Calibration // what outlives a restart
 	resets       uint32
 	stoppedAt    clock.Time
 	repairableAt clock.Time // the end of the probation after a repair
 
 	noise      noiseModel
+	clipping   clipping
+	ground     aid.Ground
+	wheeled    bool
+	parking    parking
 	wheels     wheels
 	groundAt   clock.Time
 	stillness  align.Stillness
@@ -67,7 +73,12 @@ type estimator struct {
 
 func (e *estimator) init(cfg Config, status *Status) {
 	e.cfg, e.status, e.noise.spec = cfg, status, cfg.Grade.Spec()
-	e.wheels.samples = ring.NewWindow[wheel.Sample](maxWheelSamples)
+	e.wheels.rolls = ring.NewWindow[wheel.Roll](maxWheelSamples)
+	e.memory = firstMemory(&cfg)
+	e.ground, e.wheeled = cfg.Vehicle.ground()
+	if e.noise.sprung = e.wheeled; e.wheeled && cfg.Parked != nil {
+		e.parking = parking{pose: *cfg.Parked, valid: true}
+	}
 	for i := range e.filters {
 		e.filters[i] = ekf.New(capacity)
 	}
@@ -89,12 +100,15 @@ func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.
 // forgetTime drops what was noted on another timeline.
 func (e *estimator) forgetTime() {
 	e.fixes, e.position = cadence{}, positionRecord{}
-	e.memory.lateS, e.memory.lateVariance = 0, 0
+	e.memory.IMULateS = firstMemory(&e.cfg).IMULateS
 	e.wheels.clear()
 }
 
 // enter begins a sample, which advance then integrates in one part or several.
-func (e *estimator) enter(s *sample) { e.noise.add(s) }
+func (e *estimator) enter(s *sample) {
+	e.noise.add(s)
+	e.watchClipping(s)
+}
 
 func (e *estimator) advance(s *sample, to clock.Time) {
 	for _, i := range e.bank.Live() {
@@ -146,11 +160,15 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 		n.doubtClock(&e.memory)
 		return n.fusePosition(e.measurement, fix, e.noise.spec)
 	})
+	if e.unconfirmed() && !e.meetFix(fix, outcome) {
+		e.fuseFix(fix)
+		return
+	}
 	if outcome.Used() {
 		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
 		e.position = positionRecord{fix.Time, fix.Quality, fix.Satellites, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
 	}
-	if e.phase == aligned && (outcome == aid.Accepted || outcome == aid.Deweighted) {
+	if e.phase == aligned && e.clipping.leftS <= 0 && (outcome == aid.Accepted || outcome == aid.Deweighted) {
 		e.noise.review(e.leader())
 	} else {
 		e.noise.audit.Interrupt()
@@ -177,6 +195,13 @@ func (e *estimator) publish(c *Correction) {
 	n.ins.Settle()
 	c.state, c.known = n.ins.State, KnownTilt
 	scatter := e.spread(e.cfg.OutputBody)
+	c.unconfirmed = e.unconfirmed()
+	if mounting := n.chassis.Mounting(&n.ins); e.wheeled && e.knowsHeading() {
+		if mounting.YawRad.Sigma == 0 {
+			mounting = e.memory.Chassis
+		}
+		c.vehicleToBody, c.known = mounting.VehicleToBody(), c.known|KnownVehicle.when(mounting.YawRad.Sigma > 0)
+	}
 	switch {
 	case e.phase != searching:
 	case e.blindTurn > 0:
@@ -184,13 +209,19 @@ func (e *estimator) publish(c *Correction) {
 	default:
 		scatter.centre(&c.state)
 	}
-	c.forecast.set(&n.ins, e.cfg.OutputBody, &scatter)
+	if e.cfg.OutputAtAntenna {
+		c.outputShift = n.position.Antenna.Body(&n.ins).Sub(e.cfg.AntennaBody)
+		c.forecast.set(&n.ins, &n.position.Antenna, &scatter, &e.scratch)
+	} else {
+		point := aid.FixedAntenna(e.cfg.OutputBody)
+		c.forecast.set(&n.ins, &point, &scatter, &e.scratch)
+	}
 	if e.phase == tiltOnly {
 		return
 	}
 	const vague = vagueSpeedMPerS * vagueSpeedMPerS
 	speedVar := c.forecast.velocity[0]
-	c.known |= KnownHorizontal | KnownYaw.when(e.phase == aligned) | KnownHeight.when(e.hasHeight) |
+	c.known |= KnownHorizontal | KnownYaw.when(e.knowsHeading()) | KnownHeight.when(e.hasHeight) |
 		KnownVelocity.when(e.phase == aligned || speedVar.X < vague) |
 		KnownVelocityDown.when(e.hasHeight && (e.phase == aligned || speedVar.Z < vague))
 }
@@ -202,11 +233,6 @@ func (e *estimator) describe(s *Status) {
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
 		s.IMULateS, s.IMULateSigmaS = n.ins.LateS, root(n.ins.Filter().Variance(n.ins.Late))
-		if e.cfg.Vehicle == Car {
-			s.MountYawRad, s.MountPitchRad, s.AxleM = n.chassis.Mounting(&n.ins)
-		}
-		if s.Aids[AidWheel].Accepted > 0 {
-			s.WheelScale, s.WheelLagS = n.wheel.Calibration(&n.ins)
-		}
 	}
+	s.Calibration, s.Parked, s.Pose = e.learned(), e.parking.valid, e.parking.pose
 }

@@ -23,6 +23,7 @@ const (
 // sample is an interval, and how far it rests on guesses.
 type sample struct {
 	mech.Interval
+	rawAccel, rawGyro       geo.Vec3 // as read, in body axes
 	missedS                 float64  // time that the IMU did not see
 	mendedAccel, mendedGyro geo.Vec3 // what was taken off a repeated reading
 }
@@ -58,6 +59,7 @@ func (f *feed) add(s *imu.Sample) continuity {
 		Start: f.newest(), End: s.Time,
 		Accel: f.axes.ToBody(s.AccelMPerS2), Gyro: f.axes.ToBody(s.GyroRadPerS),
 	}}
+	next.rawAccel, next.rawGyro = next.Accel, next.Gyro
 	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
 		next.Start = s.Time
 		*f = feed{axes: f.axes, last: next, begun: true}

@@ -122,8 +122,8 @@ func (f *Filter) addSample(ev *Event) bool {
 
 // level takes in a sample while the estimator is stopped, and starts it when it can.
 func (f *Filter) level(s *sample) bool {
-	known := &f.estimator.memory
-	if f.leveller.Add(&s.Interval, &known.accel, &known.gyro); !f.leveller.Done() {
+	accel, gyro := f.estimator.memory.triads()
+	if f.leveller.Add(&s.Interval, &accel, &gyro); !f.leveller.Done() {
 		return false
 	}
 	f.estimator.startLevel(f.samples.At(0).Start, f.leveller.BodyToNED(), align.LevelSigmaRad)

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 
+	"navd/internal/aid"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/mech"
@@ -23,17 +24,18 @@ type forecast struct {
 
 // set computes the polynomials for a point on the body, with the spread of the
 // hypotheses added.
-func (c *forecast) set(ins *mech.INS, leverBody geo.Vec3, extra *spread) {
-	var p, v, a ekf.Jacobian
-	_, ecefToNED := geo.Locate(ins.PositionOf(leverBody, &p))
-	ins.VelocityOf(leverBody, 0, &v)
+func (c *forecast) set(ins *mech.INS, point *aid.Antenna, extra *spread, scratch *[2]ekf.Jacobian) {
+	p, v := &scratch[0], &scratch[1] // of its own, they would go to the heap
+	var a ekf.Jacobian
+	_, ecefToNED := geo.Locate(point.PositionOf(ins, p))
+	point.VelocityOf(ins, 0, v)
 	ins.AccelerationError(&a)
 	f := ins.Filter()
 	ned := func(a, b *ekf.Jacobian) geo.Mat3 { return ecefToNED.Transform(f.Covariance(a, b)) }
 	accelNoise, gyroNoise := ins.NoiseECEF()
-	pp, vv := ned(&p, &p).Add(ecefToNED.Transform(extra.position)), ned(&v, &v).Add(ecefToNED.Transform(extra.velocity))
-	va, aa, q := ned(&v, &a), ned(&a, &a), ecefToNED.Transform(accelNoise)
-	for i, m := range [...]geo.Mat3{pp, ned(&p, &v).Scale(2), vv.Add(ned(&p, &a)), va.AddScaled(1.0/3, q), aa.Scale(0.25)} {
+	pp, vv := ned(p, p).Add(ecefToNED.Transform(extra.position)), ned(v, v).Add(ecefToNED.Transform(extra.velocity))
+	va, aa, q := ned(v, &a), ned(&a, &a), ecefToNED.Transform(accelNoise)
+	for i, m := range [...]geo.Mat3{pp, ned(p, v).Scale(2), vv.Add(ned(p, &a)), va.AddScaled(1.0/3, q), aa.Scale(0.25)} {
 		c.position[i], c.positionPairs[i] = m.Diagonal(), geo.Vec3{X: m[0].Y + m[1].X, Y: m[0].Z + m[2].X, Z: m[1].Z + m[2].Y}.Scale(0.5)
 	}
 	c.velocity = [3]geo.Vec3{vv.Diagonal(), q.AddScaled(2, va).Diagonal(), aa.Diagonal()}

@@ -1,76 +1,40 @@
 package engine
 
 import (
-	"math"
-
 	"navd/internal/aid"
+	"navd/internal/align"
 	"navd/internal/clock"
-	"navd/internal/ring"
-	"navd/internal/wheel"
 )
 
-const (
-	// groundEveryS is how often a car's constraints and wheels are applied.
-	groundEveryS = 0.1
+// groundEveryS is how often a wheeled vehicle's constraints and wheels are applied.
+const groundEveryS = 0.1
 
-	// maxWheelSamples is how many can wait for the filter: four seconds at 1 kHz.
-	maxWheelSamples = 4096
-
-	// oldestWheelS is the age, at the filter's horizon, beyond which a sample is late.
-	oldestWheelS = 0.45
-
-	// A car does not stand if the filter gives it more than standingMPerS, however unsure,
-	// or if its wheels have turned within wheelsStopS.
-	standingMPerS = 1.0
-	wheelsStopS   = 0.5
-)
-
-// wheels keeps wheel samples until the filter has passed them. They do not move the
-// horizon, which would then outrun fixes that come later than they do.
-type wheels struct {
-	samples  *ring.Window[wheel.Sample]
-	rate     cadence
-	turnedAt clock.Time
+// ground returns how a kind of vehicle holds to its wheels, if it has any.
+func (v Vehicle) ground() (g aid.Ground, wheeled bool) {
+	switch v {
+	case Car:
+		return aid.Car(), true
+	case Rover:
+		return aid.Rover(), true
+	default:
+		return g, false
+	}
 }
 
-// add reports false for a sample that is out of range or out of order.
-func (w *wheels) add(s *wheel.Sample) bool {
-	if s.Check() != nil || !w.rate.add(s.Time) {
-		return false
-	}
-	*w.samples.Push() = *s
-	return true
+// drives reports whether the aids of a wheeled vehicle apply now.
+func (e *estimator) drives() bool { return e.wheeled && e.phase >= searching }
+
+// constrain is fuse for what a vehicle is taken to do. That is no evidence of heading, since
+// each hypothesis has a mounting of its own, and not all of them have found it.
+func (e *estimator) constrain(id AidID, t clock.Time, use func(*navigator) aid.Result) aid.Outcome {
+	return e.fuse(id, t, func(n *navigator) aid.Result {
+		r := use(n)
+		r.LogLikelihood = 0
+		return r
+	})
 }
 
-func (w *wheels) clear() {
-	w.samples.Clear()
-	*w = wheels{samples: w.samples}
-}
-
-// take returns the mean of the samples up to t, and counts those that are too old.
-func (w *wheels) take(t clock.Time) (speed aid.Speed, late uint64) {
-	var n float64
-	for ; w.samples.Len() > 0 && w.samples.At(0).Time <= t; w.samples.Pop() {
-		s := w.samples.At(0)
-		if age := t.SecondsSince(s.Time); age > oldestWheelS {
-			late++
-		} else {
-			speed.MPerS, speed.AgeS, n = speed.MPerS+math.Abs(s.SpeedMPerS()), speed.AgeS+age, n+1
-		}
-	}
-	if n == 0 {
-		return aid.Speed{}, late
-	}
-	if speed.MPerS > 0 {
-		w.turnedAt = t
-	}
-	return aid.Speed{MPerS: speed.MPerS / n, AgeS: speed.AgeS / n, Seconds: min(n*w.rate.intervalS(), oldestWheelS)}, late
-}
-
-// drives reports whether a car's aids apply now.
-func (e *estimator) drives() bool { return e.cfg.Vehicle == Car && e.phase == aligned }
-
-// fuseGround applies what a car's wheels allow and report.
+// fuseGround applies what a vehicle's wheels allow and report.
 func (e *estimator) fuseGround() {
 	seconds, t := e.time().SecondsSince(e.groundAt), e.instant()
 	if seconds < groundEveryS-1e-3 {
@@ -82,18 +46,39 @@ func (e *estimator) fuseGround() {
 		return
 	}
 	e.status.Aids[AidWheel].Late += late
-	e.fuse(AidChassis, t, func(n *navigator) aid.Result { return n.chassis.Fuse(&n.ins, e.measurement, t, seconds) })
+	e.constrain(AidChassis, t, func(n *navigator) aid.Result { return n.chassis.Fuse(&n.ins, e.measurement, t, seconds) })
 	if speed.Seconds > 0 {
-		e.fuse(AidWheel, t, func(n *navigator) aid.Result { return n.wheel.Fuse(&n.ins, e.measurement, t, speed, &n.chassis) })
+		e.constrain(AidWheel, t, func(n *navigator) aid.Result { return n.wheel.Fuse(&n.ins, e.measurement, t, speed, &n.chassis) })
+		e.constrain(AidWheelDifference, t, func(n *navigator) aid.Result {
+			return n.wheel.FuseDifference(&n.ins, e.measurement, t, &n.chassis)
+		})
+	}
+}
+
+// reviewRig looks for an IMU or an antenna that is not where it was thought to be.
+func (e *estimator) reviewRig() {
+	if n := e.leader(); e.wheeled && e.phase == aligned {
+		n.position.Antenna.Review(&n.ins)
+		if n.chassis.Review(&n.ins) {
+			e.status.Remounts++
+			e.memory.Chassis = aid.Mounting{}
+		}
 	}
 }
 
 // fuseStandstill is called when the IMU has been steady and the speed may be zero. It
-// reports whether the car stands.
-func (e *estimator) fuseStandstill() bool {
-	t := e.instant()
-	if !e.drives() || e.leader().ins.VelECEF.Norm() > standingMPerS || math.Abs(t.SecondsSince(e.wheels.turnedAt)) < wheelsStopS {
+// reports whether the vehicle stands.
+func (e *estimator) fuseStandstill(span align.Span) bool {
+	t, n := e.instant(), e.leader()
+	if !e.drives() || e.wheels.turn(t) || !n.standstill.Possible(&n.ins, e.measurement, &e.ground, e.wheels.stand(t)) {
 		return false
 	}
-	return e.fuse(AidStandstill, t, func(n *navigator) aid.Result { return n.standstill.Fuse(&n.ins, e.measurement, t) }).Used()
+	if e.cfg.Vehicle == Rover && !n.rest.Likely(&n.ins, e.measurement, span.Gyro, e.restVariance(span)) {
+		return false // it is turning on the spot
+	}
+	if !e.constrain(AidStandstill, t, func(n *navigator) aid.Result { return n.standstill.Fuse(&n.ins, e.measurement, t) }).Used() {
+		return false
+	}
+	e.park()
+	return true
 }

@@ -24,40 +24,84 @@ func (e *estimator) absorb() {
 }
 
 // seed spreads copies of the leader round the compass. They turn about the antenna, since
-// that is the point whose position is known.
-func (e *estimator) seed() {
+// that is the point whose position is known. The leader keeps the given doubt.
+func (e *estimator) seed(leaderSigmaRad float64) {
+	if e.unconfirmed() {
+		e.status.Restored = Contradicted
+	}
 	e.absorb()
 	e.bank.Seed()
 	lead := e.leader()
 	lead.holdScales(true)
+	if e.wheeled {
+		lead.chassis.Forget(lead.ins.Filter())
+	}
 	for i := range e.navigators {
 		if n := &e.navigators[i]; n != lead {
 			n.copyFrom(lead, e.filters[i])
 			n.ins.Swing(e.bank.SeedAngle(i), align.SeedSigmaRad, e.cfg.AntennaBody)
 		}
 	}
-	lead.ins.Swing(0, align.SeedSigmaRad, e.cfg.AntennaBody)
+	lead.ins.Swing(0, leaderSigmaRad, e.cfg.AntennaBody)
 	if e.phase != searching {
 		e.change = align.Change{}
 	}
 	e.change.Forget()
-	e.phase, e.turningS, e.blindTurn = searching, 0, 0
+	e.phase, e.turningS, e.blindTurn, e.presumed = searching, 0, 0, false
 }
 
 // judgeHeading weighs the hypotheses after a measurement, and ends the search if they agree.
 // calm says that the leader took the measurement at full weight.
 func (e *estimator) judgeHeading(calm bool) {
+	e.presume()
 	e.bank.Judge(e.time().SecondsSince(e.judgedAt))
 	e.judgedAt = e.time()
 	if e.phase != searching {
 		return
 	}
+	if e.unconfirmed() && e.bank.Leader() != e.parking.hypothesis {
+		e.contradict()
+	}
 	seen := e.blindTurn == 0 && e.change.Enough(e.leader().ins.SteadyTurn(e.cfg.AntennaBody))
-	if e.bank.Found(e.spread(geo.Vec3{}).headingRad2, calm && seen) {
+	if e.bank.Found(e.spreadBy(e.bank.Evidence(), geo.Vec3{}).headingRad2, calm && seen) {
 		e.absorb()
 		e.leader().holdScales(false)
-		e.phase = aligned
+		if e.phase = aligned; e.unconfirmed() {
+			e.status.Restored = Confirmed
+		}
 	}
+}
+
+// presume weighs the hypotheses by what is likely before any measurement: that a vehicle
+// stands as it was left, and drives nose first. If that leaves little doubt, the leader's
+// heading is given out.
+func (e *estimator) presume() {
+	if !e.wheeled || e.phase != searching {
+		return
+	}
+	for _, i := range e.bank.Live() {
+		switch {
+		case !e.unconfirmed():
+			e.bank.Presume(i, e.navigators[i].chassis.LogPrior())
+		case i != e.parking.hypothesis:
+			e.bank.Presume(i, logMoved)
+		}
+	}
+	limit := align.PresumedSigmaRad
+	switch {
+	case e.presumed:
+		limit = align.SeedSigmaRad
+	case e.cfg.Vehicle == Rover && !e.unconfirmed():
+		return // it reverses at any of its speeds, and may be skidding
+	}
+	was := e.presumed
+	if e.presumed = e.spread(geo.Vec3{}).headingRad2 < limit*limit; was && !e.presumed {
+		e.resets++
+	}
+}
+
+func (e *estimator) knowsHeading() bool {
+	return e.phase == aligned || e.phase == searching && e.presumed
 }
 
 // reviewHeading starts the search again when the leader's heading has grown too vague.
@@ -67,7 +111,7 @@ func (e *estimator) reviewHeading(seconds float64) {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
 	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > align.LostSigmaRad:
-		e.seed()
+		e.seed(align.SeedSigmaRad)
 	case e.phase == searching:
 		e.reviewTurn(seconds)
 	}
@@ -83,7 +127,7 @@ func (e *estimator) reviewTurn(seconds float64) {
 	case e.blindTurn > 0 && (changed || n.position.Disputed()):
 		n.forgetBiases(&e.cfg, &e.memory)
 		n.ins.Unsettle(mech.Upset{TiltSigmaRad: align.LevelSigmaRad, VelocitySigmaMPerS: e.blindTurn * blindAfterS})
-		e.seed()
+		e.seed(align.SeedSigmaRad)
 	case changed || turn < leastTurnMPerS2:
 		e.turningS = 0
 	default:

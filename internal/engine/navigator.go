@@ -13,7 +13,7 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 36
+	capacity = 42
 
 	// maxRows is the largest group of measurements.
 	maxRows = 3
@@ -28,7 +28,7 @@ type navigator struct {
 	rest     aid.Rest
 	loiter   aid.Loiter
 
-	// Only of a car.
+	// Only of a wheeled vehicle.
 	standstill aid.Standstill
 	chassis    aid.Chassis
 	wheel      aid.Wheel
@@ -43,32 +43,24 @@ const (
 	sensorErrors
 )
 
-// memory is what outlives a restart: the sensors' errors, and how well they are known.
-type memory struct {
-	accel, gyro mech.Triad
-	variance    [sensorErrors]geo.Vec3
-	valid       bool
-
-	lateS, lateVariance float64 // zero variance: not yet estimated
-}
-
-// doubtOnRestart widens remembered variances, since their correlations are forgotten.
-const doubtOnRestart = 4.0
-
 func (n *navigator) sensorBlocks() [sensorErrors]ekf.Block {
 	return [...]ekf.Block{accelBias: n.ins.AccelBias, gyroBias: n.ins.GyroBias, accelScale: n.ins.AccelScale, gyroScale: n.ins.GyroScale}
 }
 
 // start lays out the filter for the configuration, at a state that is exactly known.
-func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state mech.State, known *memory) {
+func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state mech.State, known *Calibration) {
 	f.Clear()
 	*n = navigator{}
-	state.Accel, state.Gyro, state.LateS = known.accel, known.gyro, known.lateS
+	state.Accel, state.Gyro = known.triads()
+	state.LateS = known.IMULateS.Value
 	n.ins.Init(f, phi, state, cfg.Grade.Spec())
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
-	if cfg.Vehicle == Car {
-		n.chassis, n.wheel = aid.NewChassis(&n.ins), aid.NewWheel(&n.ins)
+	n.velocity.Expect(&n.ins, known.VelocityLagS)
+	if ground, wheeled := cfg.Vehicle.ground(); wheeled {
+		antenna := aid.LearnAntenna(&n.ins, cfg.AntennaBody, known.AntennaError)
+		n.position.Antenna, n.velocity.Antenna = antenna, antenna
+		n.chassis, n.wheel = aid.NewChassis(&n.ins, ground, known.Chassis), aid.NewWheel(ground, known.Wheels)
 	}
 	for i, b := range n.sensorBlocks() {
 		n.recall(i, known, math.Sqrt(f.Variance(b.State(0))))
@@ -76,11 +68,11 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 }
 
 // recall sets the doubt of one of the sensorBlocks to what is remembered, up to its prior.
-func (n *navigator) recall(block int, known *memory, priorSigma float64) {
-	for axis, variance := range known.variance[block].Array() {
+func (n *navigator) recall(block int, known *Calibration, priorSigma float64) {
+	for axis, e := range known.sensors()[block] {
 		sigma := priorSigma
-		if known.valid {
-			sigma = min(sigma, math.Sqrt(doubtOnRestart*variance))
+		if e.Sigma > 0 {
+			sigma = min(sigma, doubtOnRestart*e.Sigma)
 		}
 		n.ins.Filter().Reset(n.sensorBlocks()[block].State(axis), sigma)
 	}
@@ -121,31 +113,23 @@ const clockHeadingRad = 4 * geo.Degree
 
 // doubtClock begins to estimate the offset of the IMU's stamps, which means nothing until
 // there are fixes.
-func (n *navigator) doubtClock(known *memory) {
+func (n *navigator) doubtClock(known *Calibration) {
 	if n.ins.Filter().Variance(n.ins.Late) > 0 {
 		return
 	}
 	sigma := lateSigmaS
-	if known.lateVariance > 0 {
-		sigma = min(sigma, math.Sqrt(doubtOnRestart*known.lateVariance))
+	if known.IMULateS.Sigma > 0 {
+		sigma = min(sigma, doubtOnRestart*known.IMULateS.Sigma)
 	}
 	n.ins.Unsettle(mech.Upset{LateSigmaS: sigma})
 }
 
 // forgetBiases goes back to what was known of them at the start.
-func (n *navigator) forgetBiases(cfg *Config, known *memory) {
+func (n *navigator) forgetBiases(cfg *Config, known *Calibration) {
 	spec := cfg.Grade.Spec()
-	n.ins.Accel.Bias, n.ins.Gyro.Bias = known.accel.Bias, known.gyro.Bias
+	n.ins.Accel.Bias, n.ins.Gyro.Bias = values(&known.AccelBias), values(&known.GyroBias)
 	n.recall(accelBias, known, spec.Accel.Bias)
 	n.recall(gyroBias, known, spec.Gyro.Bias)
-}
-
-func (n *navigator) remember() memory {
-	m := memory{accel: n.ins.Accel, gyro: n.ins.Gyro, valid: true, lateS: n.ins.LateS, lateVariance: n.ins.Filter().Variance(n.ins.Late)}
-	for i, b := range n.sensorBlocks() {
-		m.variance[i] = n.ins.Filter().Between(b, b).Diagonal()
-	}
-	return m
 }
 
 // copyFrom makes n equal to other, with its errors in the given filter.
@@ -154,11 +138,12 @@ func (n *navigator) copyFrom(other *navigator, f *ekf.Filter) {
 	n.ins.CopyFrom(&other.ins, f)
 }
 
-// holdScales stops or resumes learning the scale factors. They are small and slow, and
-// would soak up the linearization errors of a heading that is still far off.
+// holdScales stops or resumes learning the scale factors and the lever arm. They are small,
+// and would soak up the linearization errors of a heading that is still far off.
 func (n *navigator) holdScales(held bool) {
 	n.ins.Filter().Hold(n.ins.AccelScale, held)
 	n.ins.Filter().Hold(n.ins.GyroScale, held)
+	n.position.Antenna.Hold(&n.ins, held)
 }
 
 // bodyToNED returns the attitude relative to the local axes.
@@ -171,12 +156,4 @@ func (n *navigator) bodyToNED() geo.Quat {
 func (n *navigator) sound() bool {
 	r := n.ins.PosECEF.Norm()
 	return r > geo.SemiMajorM/2 && r < 2*geo.SemiMajorM && n.ins.Filter().Sound()
-}
-
-// misplaced allows for biases that were learned at a make-believe place, and so have
-// absorbed the wrong Earth rate and the wrong gravity.
-func (m *memory) misplaced() {
-	const gravityErrorMPerS2 = 0.03
-	m.variance[accelBias] = m.variance[accelBias].Add(geo.Splat(gravityErrorMPerS2 * gravityErrorMPerS2))
-	m.variance[gyroBias] = m.variance[gyroBias].Add(geo.Splat(geo.EarthRateRadPerS * geo.EarthRateRadPerS))
 }

@@ -23,6 +23,8 @@ type noiseModel struct {
 	accel, gyro imu.Vibration
 	audit       imu.Audit
 	now         mech.Noise
+	sprung      bool     // the vehicle rides on wheels
+	force       geo.Vec3 // the recent mean
 
 	// Since the last audit: integrals over time, and the corrections at that time.
 	seconds       float64
@@ -47,7 +49,15 @@ func (n *noiseModel) add(s *sample) {
 	sure.Gyro, shaking.Gyro = split(n.spec.Gyro.Noise, &n.gyro, unseenGyroRadPerS, s.mendedGyro)
 
 	accelShare, gyroShare := n.audit.Shares()
-	n.now = mech.Noise{Accel: sure.Accel.AddScaled(accelShare, shaking.Accel), Gyro: sure.Gyro.AddScaled(gyroShare, shaking.Gyro)}
+	accelShares := geo.Splat(accelShare)
+	if n.sprung {
+		// The audit sees the level axes. Vertical vibration is mostly the road, which is true
+		// motion, and counts in full only where all vibration is noise.
+		n.force = n.force.AddScaled(min(dt/manoeuvreS, 1), s.Accel.Sub(n.force))
+		up := n.force.Unit()
+		accelShares = accelShares.AddScaled(accelShare*(accelShare*accelShare-1), up.Times(up))
+	}
+	n.now = mech.Noise{Accel: sure.Accel.Add(accelShares.Times(shaking.Accel)), Gyro: sure.Gyro.AddScaled(gyroShare, shaking.Gyro)}
 	n.seconds += dt
 	n.sure.Accumulate(&sure, dt)
 	n.shaking.Accumulate(&shaking, dt)

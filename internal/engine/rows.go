@@ -34,7 +34,7 @@ func (l *Loop) inertialRow() *Solution {
 		return row
 	}
 	state := l.stateAt(row.Time)
-	pos, vel := state.Point(l.outputBody, l.reached.Gyro)
+	pos, vel := state.Point(l.outputBody.Add(l.basis.outputShift), l.reached.Gyro)
 	if !pos.Add(vel).Finite() {
 		return row
 	}
@@ -44,6 +44,9 @@ func (l *Loop) inertialRow() *Solution {
 	bodyToNED := ecefToNED.Mul(state.BodyToECEF.Mat())
 	row.Velocity, row.Attitude = geo.AsNED(ecefToNED.Apply(vel)), geo.EulerOf(bodyToNED)
 	row.BodyToNED = bodyToNED.Quat()
+	if l.basis.known.Has(KnownVehicle) {
+		row.VehicleAttitude = geo.EulerOf(row.BodyToNED.Mul(l.basis.vehicleToBody).Mat())
+	}
 	row.RateBody, row.AccelBody = state.Gyro.Correct(l.reached.Gyro), state.Accel.Correct(l.reached.Accel)
 
 	ahead, forecast := max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0), &l.basis.forecast
@@ -64,11 +67,15 @@ func (l *Loop) classify(row *Solution) {
 	case !row.Known.Has(KnownHorizontal):
 		row.Mode, row.Waiting = ModeAttitude, WaitingFix
 	case !last.any || row.AgeS > last.coastAfterS:
-		row.Mode, row.Waiting = ModeCoasting, WaitingFix
+		if row.Mode, row.Waiting = ModeCoasting, WaitingFix; l.basis.unconfirmed {
+			row.Waiting = WaitingConfirmation
+		}
 	default:
 		row.Mode, row.Fix, row.Satellites, row.Waiting = ModeAided, last.quality, last.satellites, WaitingNothing
 		if !row.Known.Has(KnownYaw) {
 			row.Waiting = WaitingMotion
+		} else if l.basis.unconfirmed {
+			row.Waiting = WaitingConfirmation
 		}
 	}
 }

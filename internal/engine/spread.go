@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 
+	"navd/internal/align"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/mech"
@@ -16,7 +17,9 @@ type spread struct {
 }
 
 // spread returns the spread of a point on the body.
-func (e *estimator) spread(leverBody geo.Vec3) (s spread) {
+func (e *estimator) spread(leverBody geo.Vec3) spread { return e.spreadBy(e.bank.Weights(), leverBody) }
+
+func (e *estimator) spreadBy(weights [align.Headings]float64, leverBody geo.Vec3) (s spread) {
 	lead := &e.leader().ins
 	if len(e.bank.Live()) == 1 {
 		s.headingRad2 = math.Pow(lead.HeadingSigma(), 2)
@@ -28,7 +31,7 @@ func (e *estimator) spread(leverBody geo.Vec3) (s spread) {
 		return ins.PositionOf(leverBody, &j), vel
 	}
 	leadPos, leadVel := point(lead)
-	weights, down := e.bank.Weights(), lead.Down()
+	down := lead.Down()
 	for _, i := range e.bank.Live() {
 		ins := &e.navigators[i].ins
 		pos, vel := point(ins)

@@ -39,6 +39,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
+	e.change, e.presumed = align.Change{}, false
 	e.leader().start(&e.cfg, e.filters[e.bank.Leader()], e.phi, state, &e.memory)
 	e.leader().ins.Unsettle(doubt)
 	e.leader().holdScales(p != aligned)
@@ -60,9 +61,12 @@ func (e *estimator) startGiven(t clock.Time) bool {
 	return true
 }
 
-// startLevel begins with no position. The navigator stands at 0° N, 0° E, which costs it
-// no more than the Earth's rate.
+// startLevel begins where the vehicle was parked, or else with no position. The navigator
+// then stands at 0° N, 0° E, which costs it no more than the Earth's rate.
 func (e *estimator) startLevel(t clock.Time, bodyToNED geo.Quat, tiltSigmaRad float64) {
+	if e.startParked(t, bodyToNED) {
+		return
+	}
 	e.start(tiltOnly, t, geo.Geodetic{}, geo.NED{}, bodyToNED, mech.Upset{
 		VelocitySigmaMPerS: loiterSpeedMPerS, TiltSigmaRad: tiltSigmaRad,
 	})
@@ -76,8 +80,7 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 	e.start(searching, n.ins.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
 		PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: tilt,
 	})
-	e.change = align.Change{}
-	e.seed()
+	e.seed(align.SeedSigmaRad)
 }
 
 // tooFarGone reports whether a long time without fixes has outrun the linear error model.
@@ -103,15 +106,16 @@ func (e *estimator) retire(trusted bool) {
 	if e.phase != tiltOnly {
 		e.resets++
 	}
-	n := e.leader()
-	if !trusted || !n.sound() {
-		e.memory = memory{}
+	if e.unconfirmed() {
+		e.status.Restored = NotRestored // until the next start, which takes the pose up again
+	}
+	if !trusted || !e.leader().sound() {
+		e.cfg.Calibration, e.parking.valid = nil, false
+		e.memory = firstMemory(&e.cfg)
 		return
 	}
-	was := e.memory
-	e.memory = n.remember()
-	if e.phase == tiltOnly {
-		e.memory.lateVariance = was.lateVariance
+	e.memory = e.learned()
+	if e.memory.settle(); e.phase == tiltOnly {
 		e.memory.misplaced()
 	}
 }

@@ -18,18 +18,20 @@ const (
 	AidStandstill
 	AidChassis
 	AidWheel
+	AidWheelDifference
 	aidCount
 )
 
 func newAidStatus() [aidCount]aid.Status {
 	return [aidCount]aid.Status{
-		AidPosition:   {Name: "fix position"},
-		AidVelocity:   {Name: "fix velocity"},
-		AidRest:       {Name: "rest"},
-		AidLoiter:     {Name: "bounded speed"},
-		AidStandstill: {Name: "standstill"},
-		AidChassis:    {Name: "no sideslip"},
-		AidWheel:      {Name: "wheel speed"},
+		AidPosition:        {Name: "fix position"},
+		AidVelocity:        {Name: "fix velocity"},
+		AidRest:            {Name: "rest"},
+		AidLoiter:          {Name: "bounded speed"},
+		AidStandstill:      {Name: "standstill"},
+		AidChassis:         {Name: "no sideslip"},
+		AidWheel:           {Name: "wheel speed"},
+		AidWheelDifference: {Name: "wheel difference"},
 	}
 }
 
@@ -58,9 +60,4 @@ type Status struct {
 
 	// Clipped counts the samples at the end of a sensor's range.
 	Clipped uint64
-
-	// Of a car: its nose's direction in body axes, to the right and up; how far ahead of the
-	// IMU its rear axle is; and its wheels' excess over the true speed, and their lag.
-	MountYawRad, MountPitchRad, AxleM aid.Estimate
-	WheelScale, WheelLagS             aid.Estimate
 }

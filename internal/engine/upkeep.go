@@ -30,7 +30,7 @@ func (e *estimator) leave(s *sample) {
 		for _, i := range e.bank.Live() {
 			e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
 		}
-		if !e.underWay() && (e.fuseStandstill() || e.wantsRest()) {
+		if !e.underWay() && (e.fuseStandstill(span) || e.wantsRest()) {
 			e.fuseRest(span)
 		}
 	}
@@ -67,11 +67,15 @@ func (e *estimator) underWay() bool {
 // fuseRest learns the gyro bias, which nothing else shows about the vertical until
 // heading has been seen twice.
 func (e *estimator) fuseRest(span align.Span) {
-	white := e.noise.now.Gyro.Scale(1 / span.Seconds)
-	variance := span.Variance.Add(white).Scale(0.5).Add(geo.Splat(swayRadPerS * swayRadPerS))
+	variance := e.restVariance(span)
 	e.fuse(AidRest, e.instant(), func(n *navigator) aid.Result {
 		return n.rest.Fuse(&n.ins, e.measurement, e.time(), span.Gyro, variance)
 	})
+}
+
+func (e *estimator) restVariance(span align.Span) geo.Vec3 {
+	white := e.noise.now.Gyro.Scale(1 / span.Seconds)
+	return span.Variance.Add(white).Scale(0.5).Add(geo.Splat(swayRadPerS * swayRadPerS))
 }
 
 func (e *estimator) upkeep(seconds float64) {
@@ -81,6 +85,8 @@ func (e *estimator) upkeep(seconds float64) {
 			return
 		}
 	}
+	e.reviewParking()
+	e.reviewRig()
 	if e.given {
 		return // there is nothing better to fall back on
 	}

@@ -101,15 +101,18 @@ type BodyMotion struct {
 	ToECEF      geo.Quat
 }
 
-// turnWindowS is the span over which BodyMotion takes the rate of turn.
+// turnWindowS is the span over which BodyMotion takes the velocity and the rate of turn, so
+// that both are of one time, and free of vibration.
 const turnWindowS = 0.1
 
 // BodyMotion implements Process.
 func (n *INS) BodyMotion(leverBody geo.Vec3, j *ekf.Jacobian) BodyMotion {
 	ecefToBody, gravity := n.BodyToECEF.Mat().T(), geo.Gravity(n.PosECEF)
-	var rate geo.Vec3
+	vel, rate := ecefToBody.Apply(n.VelECEF), geo.Vec3{}
 	if p := n.trail.last(turnWindowS); p.Seconds > 0 {
 		rate = p.TurnBody.Scale(1 / p.Seconds).Sub(ecefToBody.Apply(geo.EarthRateECEF()))
+		vel = vel.Sub(ecefToBody.Apply(p.meanForceECEF.AddScaled(p.Seconds/2, gravity)))
+		vel = vel.AddScaled(p.Seconds/2, rate.Cross(vel)) // in the axes of the window's middle
 	}
 	clearRate := rate.Times(n.motion.rateShare)
 	j.Clear()
@@ -118,7 +121,7 @@ func (n *INS) BodyMotion(leverBody geo.Vec3, j *ekf.Jacobian) BodyMotion {
 	j.Add(n.GyroBias, geo.Skew(leverBody))
 	j.Add(n.GyroScale, geo.Skew(leverBody).MulDiag(clearRate))
 	return BodyMotion{
-		Vel:  ecefToBody.Apply(n.VelECEF).Add(rate.Cross(leverBody)),
+		Vel:  vel.Add(rate.Cross(leverBody)),
 		Rate: clearRate, Accel: ecefToBody.Apply(n.motion.forceECEF(gravity).Add(gravity)), ToECEF: n.BodyToECEF,
 	}
 }
