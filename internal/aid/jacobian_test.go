@@ -38,32 +38,56 @@ var models = []struct {
 	{"Loiter", 3, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED} }},
 	{"Loiter, vertical only", 1, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, from: 2} }},
 	{"Standstill", 3, exact, windowLeftOut, func(*rig) Model { return &Standstill{} }},
-	{"Chassis", 2, byScale, 0, chassisModel},
+	{"Chassis of a car", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Car()) }},
+	{"Chassis of a rover", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Rover()) }},
 	{"Wheel", 1, lagged, windowLeftOut, wheelModel},
+	{"Wheel difference", 1, lagged, windowLeftOut, differenceModel},
+	{"Position with its lever arm", 3, exact, 0, func(r *rig) Model {
+		a := positionModel(r, 3)
+		a.Antenna = LearnAntenna(r, leverBody, [3]Estimate{})
+		return a
+	}},
+	{"Velocity with its lever arm", 3, lagged, 0, func(r *rig) Model {
+		a := velocityModel(r, 3)
+		a.Antenna = LearnAntenna(r, leverBody, [3]Estimate{})
+		return a
+	}},
 }
 
-func chassisModel(r *rig) Model {
-	a := NewChassis(r)
+func chassisModel(r *rig, ground Ground) Model {
+	a := NewChassis(r, ground, Mounting{AxleM: Estimate{-1.3, 1}})
 	a.bodyToAxes, a.seconds = geo.Exp(geo.Vec3{Y: 0.2, Z: -0.3}).Mat(), 0.1
-	r.Filter().SetValue(a.axle, -1.3)
+	r.Filter().SetValue(a.pivots.State(pitchPivot), 0.4)
+	r.Filter().SetValue(a.pivots.State(rollPivot), 0.7)
 	r.Filter().SetValue(a.mount.State(0), 0.04)
 	return &a
 }
 
 func wheelModel(r *rig) Model {
-	a := NewWheel(r)
-	a.reading, a.axleBody, a.forward = Speed{MPerS: 9, Seconds: 0.1, AgeS: 0.04}, leverBody, geo.Vec3{X: 5, Y: -7, Z: 4}.Unit()
-	r.Filter().SetValue(a.scale, 0.02)
+	a := NewWheel(Car(), WheelErrors{Scale: Estimate{0.02, 0.01}})
+	a.addStates(r.Filter(), false)
+	a.reading, a.clear = Speed{Left: 9, Right: 9.4, Seconds: 0.1, AgeS: 0.04}, true
+	a.axleBody, a.forward = leverBody, geo.Vec3{X: 5, Y: -7, Z: 4}.Unit()
 	return &a
 }
 
-func positionModel(r *rig, rows int) Model {
+func differenceModel(r *rig) Model {
+	state := ekf.Prior{Name: "wheels", Size: 1}
+	d := difference{
+		track: r.Filter().MustAdd(state), imbalance: r.Filter().MustAdd(state),
+		downBody: geo.Vec3{X: 0.1, Y: -0.2, Z: 1}.Unit(), left: 9, right: 9.4, gain: 1.02,
+	}
+	r.Filter().SetValue(d.track, 1.5)
+	return &d
+}
+
+func positionModel(r *rig, rows int) *Position {
 	a := NewPosition(r, leverBody)
 	a.ecef, a.ecefToNED, a.rows = home.ECEF(), homeToNED, rows
 	return &a
 }
 
-func velocityModel(r *rig, rows int) Model {
+func velocityModel(r *rig, rows int) *Velocity {
 	a := NewVelocity(r, leverBody)
 	a.ecefToNED, a.rows = homeToNED, rows
 	r.Filter().SetValue(a.lag, 0.04)

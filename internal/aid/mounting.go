@@ -110,6 +110,11 @@ func (x *axes) LogPrior() float64 {
 	return max(-math.Pow(x.backwardMPerS/reverseMPerS, 2), logOdd)
 }
 
+// ExpectedSigmaRad returns the doubt of the nose's direction before the vehicle has shown it.
+func (x *axes) ExpectedSigmaRad() float64 {
+	return x.expected.YawRad.Or(Estimate{Sigma: usualMountRad}).Sigma
+}
+
 // review reports whether a mounting that was known has proved wrong, and frees it.
 func (x *axes) review(p mech.Process) bool {
 	f, was := p.Filter(), x.expected

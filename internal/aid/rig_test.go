@@ -13,7 +13,7 @@ import (
 	"navd/internal/mech"
 )
 
-const capacity = 32
+const capacity = 42
 
 var (
 	home      = geo.Geodetic{LatRad: -33 * geo.Degree, LonRad: 151 * geo.Degree, HeightM: 80}

@@ -184,48 +184,6 @@ func (e *estimator) fuseFix(fix *gnss.Fix) {
 	}
 }
 
-// publish writes the leader's estimate.
-func (e *estimator) publish(c *Correction) {
-	*c = Correction{resets: e.resets, position: e.position}
-	if !e.running() {
-		c.state.Time = e.stoppedAt
-		return
-	}
-	n := e.leader()
-	n.ins.Settle()
-	c.state, c.known = n.ins.State, KnownTilt
-	scatter := e.spread(e.cfg.OutputBody)
-	c.unconfirmed = e.unconfirmed()
-	if mounting := n.chassis.Mounting(&n.ins); e.wheeled && e.knowsHeading() {
-		if mounting.YawRad.Sigma == 0 {
-			mounting = e.memory.Chassis
-		}
-		c.vehicleToBody, c.known = mounting.VehicleToBody(), c.known|KnownVehicle.when(mounting.YawRad.Sigma > 0)
-	}
-	switch {
-	case e.phase != searching:
-	case e.blindTurn > 0:
-		scatter.widen(&n.ins, e.cfg.OutputBody.Sub(e.cfg.AntennaBody), e.blindTurn)
-	default:
-		scatter.centre(&c.state)
-	}
-	if e.cfg.OutputAtAntenna {
-		c.outputShift = n.position.Antenna.Body(&n.ins).Sub(e.cfg.AntennaBody)
-		c.forecast.set(&n.ins, &n.position.Antenna, &scatter, &e.scratch)
-	} else {
-		point := aid.FixedAntenna(e.cfg.OutputBody)
-		c.forecast.set(&n.ins, &point, &scatter, &e.scratch)
-	}
-	if e.phase == tiltOnly {
-		return
-	}
-	const vague = vagueSpeedMPerS * vagueSpeedMPerS
-	speedVar := c.forecast.velocity[0]
-	c.known |= KnownHorizontal | KnownYaw.when(e.knowsHeading()) | KnownHeight.when(e.hasHeight) |
-		KnownVelocity.when(e.phase == aligned || speedVar.X < vague) |
-		KnownVelocityDown.when(e.hasHeight && (e.phase == aligned || speedVar.Z < vague))
-}
-
 // describe adds what has been learned to a status.
 func (e *estimator) describe(s *Status) {
 	s.AccelNoise, s.GyroNoise = deviations(e.noise.now.Accel).Vec(), deviations(e.noise.now.Gyro).Vec()

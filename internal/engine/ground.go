@@ -4,10 +4,15 @@ import (
 	"navd/internal/aid"
 	"navd/internal/align"
 	"navd/internal/clock"
+	"navd/internal/geo"
 )
 
 // groundEveryS is how often a wheeled vehicle's constraints and wheels are applied.
 const groundEveryS = 0.1
+
+// constrainedTiltRad is the doubt of tilt above which the constraint waits. The corrections
+// that are still to come would pass for motion, and so for a sight of the heading.
+const constrainedTiltRad = 3 * geo.Degree
 
 // ground returns how a kind of vehicle holds to its wheels, if it has any.
 func (v Vehicle) ground() (g aid.Ground, wheeled bool) {
@@ -46,7 +51,12 @@ func (e *estimator) fuseGround() {
 		return
 	}
 	e.status.Aids[AidWheel].Late += late
-	e.constrain(AidChassis, t, func(n *navigator) aid.Result { return n.chassis.Fuse(&n.ins, e.measurement, t, seconds) })
+	e.constrain(AidChassis, t, func(n *navigator) aid.Result {
+		if e.phase == searching && n.ins.TiltSigma() > constrainedTiltRad {
+			return aid.Result{}
+		}
+		return n.chassis.Fuse(&n.ins, e.measurement, t, seconds)
+	})
 	if speed.Seconds > 0 {
 		e.constrain(AidWheel, t, func(n *navigator) aid.Result { return n.wheel.Fuse(&n.ins, e.measurement, t, speed, &n.chassis) })
 		e.constrain(AidWheelDifference, t, func(n *navigator) aid.Result {

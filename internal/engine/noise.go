@@ -23,8 +23,8 @@ type noiseModel struct {
 	accel, gyro imu.Vibration
 	audit       imu.Audit
 	now         mech.Noise
-	sprung      bool     // the vehicle rides on wheels
-	force       geo.Vec3 // the recent mean
+	sprung      bool // the vehicle rides on wheels
+	road        road
 
 	// Since the last audit: integrals over time, and the corrections at that time.
 	seconds       float64
@@ -49,15 +49,10 @@ func (n *noiseModel) add(s *sample) {
 	sure.Gyro, shaking.Gyro = split(n.spec.Gyro.Noise, &n.gyro, unseenGyroRadPerS, s.mendedGyro)
 
 	accelShare, gyroShare := n.audit.Shares()
-	accelShares := geo.Splat(accelShare)
 	if n.sprung {
-		// The audit sees the level axes. Vertical vibration is mostly the road, which is true
-		// motion, and counts in full only where all vibration is noise.
-		n.force = n.force.AddScaled(min(dt/manoeuvreS, 1), s.Accel.Sub(n.force))
-		up := n.force.Unit()
-		accelShares = accelShares.AddScaled(accelShare*(accelShare*accelShare-1), up.Times(up))
+		shaking.Accel = n.road.discount(shaking.Accel, s.Accel, dt)
 	}
-	n.now = mech.Noise{Accel: sure.Accel.Add(accelShares.Times(shaking.Accel)), Gyro: sure.Gyro.AddScaled(gyroShare, shaking.Gyro)}
+	n.now = mech.Noise{Accel: sure.Accel.AddScaled(accelShare, shaking.Accel), Gyro: sure.Gyro.AddScaled(gyroShare, shaking.Gyro)}
 	n.seconds += dt
 	n.sure.Accumulate(&sure, dt)
 	n.shaking.Accumulate(&shaking, dt)
@@ -77,4 +72,34 @@ func (n *noiseModel) review(nav *navigator) {
 		Gyro: level(n.sure.Gyro) + manoeuvre, GyroVibration: level(n.shaking.Gyro),
 	}, &s)
 	n.seconds, n.sure, n.shaking = 0, mech.Noise{}, mech.Noise{}
+}
+
+const (
+	// roadShare is how much of the road's vibration counts, against that on a level axis.
+	roadShare = 0.04
+
+	// The least vibration is sought after settleS of data, and forgotten over calmMemoryS.
+	settleS, calmMemoryS = 2.0, 1800.0
+
+	// luckOfCalm raises the least of many estimates to about their mean.
+	luckOfCalm = 2.0
+)
+
+// road parts a wheeled vehicle's vertical vibration, which the audit does not see, in two.
+// What is there at its calmest may be the sensor's own noise. What driving adds is true
+// motion on the springs, and nearly cancels.
+type road struct {
+	force, calmest geo.Vec3
+	seconds        float64
+}
+
+// discount takes the vibration on each axis, as a squared density, and the reading.
+func (r *road) discount(shaking, accel geo.Vec3, dt float64) geo.Vec3 {
+	r.seconds += dt
+	r.force = r.force.AddScaled(dt/min(r.seconds, manoeuvreS), accel.Sub(r.force))
+	if r.calmest = r.calmest.AddScaled(dt/calmMemoryS, shaking.Sub(r.calmest)).Min(shaking); r.seconds < settleS {
+		r.calmest = shaking
+	}
+	up, added := r.force.Unit(), shaking.AddScaled(-luckOfCalm, r.calmest).Max(geo.Vec3{})
+	return shaking.AddScaled(roadShare-1, added.Times(up).Times(up))
 }

@@ -35,9 +35,9 @@ const (
 	// A vehicle is parked after parkedAfterS with each wheel slower than creepingMPerS.
 	parkedAfterS, creepingMPerS = 1.0, 0.03
 
-	// A parked vehicle may have been nudged by nudgedM and nudgedRad. Its heading is borne
-	// out once it has gone provingSigmas of the fixes' error from there.
-	nudgedM, nudgedRad, provingSigmas = 0.2, 5 * geo.Degree, 20.0
+	// A restored heading is borne out once the vehicle has gone provingSigmas of the fixes'
+	// error from where it stood.
+	provingSigmas = 20.0
 )
 
 // reckoner is the estimator of a rig with wheels and no IMU. It lives at the filter's
@@ -251,7 +251,7 @@ func (r *reckoner) describe(s *Status) {
 	}
 	n := &r.model
 	s.Calibration.Wheels = wheelErrorsOf(n, r.ticks)
-	s.Calibration.VelocityLagS.Value = r.aids.velocity.LagS(n)
+	s.Calibration.VelocityLagS = r.aids.velocity.Lag(n)
 	if s.Parked = r.time.SecondsSince(r.movedAt) >= parkedAfterS && r.headingSigma() < lostHeadingRad; s.Parked {
 		at, ecefToNED := geo.Locate(n.PosECEF)
 		s.Pose = Pose{

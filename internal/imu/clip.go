@@ -7,9 +7,10 @@ import (
 )
 
 const (
-	// A reading is at the end of the range when it is the clipHits-th to equal the extreme
-	// of the last clipMemoryS. Noise never reaches the very same peak that often.
-	clipHits, clipMemoryS = 3, 2.0
+	// A reading is at the end of the range when it is the clipHits-th to equal a peak.
+	// Noise never reaches the very same peak that often. A peak is forgotten after
+	// peakMemoryS, and after clipMemoryS once it has been reached again.
+	clipHits, peakMemoryS, clipMemoryS = 3, 0.1, 2.0
 
 	// clipMeanS is the time over which the usual reading is taken.
 	clipMeanS = 10.0
@@ -52,7 +53,7 @@ func (c *Clipping) Add(reading geo.Vec3, dt, least float64) geo.Vec3 {
 
 func (p *peak) add(value float64) bool {
 	switch {
-	case p.hits == 0 || value > p.value || p.ageS > clipMemoryS:
+	case p.hits == 0 || value > p.value || p.ageS > clipMemoryS || p.hits == 1 && p.ageS > peakMemoryS:
 		*p = peak{value: value, hits: 1}
 	case value == p.value:
 		p.hits, p.ageS = p.hits+1, 0

@@ -41,7 +41,7 @@ func (g Grade) Spec() Spec {
 	return [...]Spec{
 		Consumer: {
 			Accel: Errors{Noise: 150 * microG, Bias: 0.25, BiasWalk: 120 * microG, Scale: 0.005},
-			Gyro:  Errors{Noise: 0.4 * degPerRootHr, Bias: 2.5 * geo.Degree, BiasWalk: 2.5 * degPerHour, Scale: 0.007},
+			Gyro:  Errors{Noise: 0.4 * degPerRootHr, Bias: 2.5 * geo.Degree, BiasWalk: 1.5 * degPerHour, Scale: 0.007},
 		},
 		Industrial: {
 			Accel: Errors{Noise: 70 * microG, Bias: 0.04, BiasWalk: 15 * microG, Scale: 0.001},

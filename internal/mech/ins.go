@@ -82,7 +82,7 @@ func (n *INS) Init(filter *ekf.Filter, phi *ekf.Transition, state State, spec im
 
 // Accelerometers rectify vibration, so their bias moves as the road changes. rectifyingShake
 // is the noise, in multiples of that on the bench, that moves it as much as all else does.
-const rectifyingShake = 8.0
+const rectifyingShake = 16.0
 
 // scaleMemoryS is the time in which a scale factor may drift, with temperature, by as
 // much as it was unknown at first.

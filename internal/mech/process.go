@@ -108,21 +108,25 @@ const turnWindowS = 0.1
 // BodyMotion implements Process.
 func (n *INS) BodyMotion(leverBody geo.Vec3, j *ekf.Jacobian) BodyMotion {
 	ecefToBody, gravity := n.BodyToECEF.Mat().T(), geo.Gravity(n.PosECEF)
-	vel, rate := ecefToBody.Apply(n.VelECEF), geo.Vec3{}
-	if p := n.trail.last(turnWindowS); p.Seconds > 0 {
-		rate = p.TurnBody.Scale(1 / p.Seconds).Sub(ecefToBody.Apply(geo.EarthRateECEF()))
-		vel = vel.Sub(ecefToBody.Apply(p.meanForceECEF.AddScaled(p.Seconds/2, gravity)))
-		vel = vel.AddScaled(p.Seconds/2, rate.Cross(vel)) // in the axes of the window's middle
+	vel, rate, lagS := ecefToBody.Apply(n.VelECEF), geo.Vec3{}, 0.0
+	p := n.trail.last(turnWindowS)
+	if p.Seconds > 0 {
+		rate, lagS = p.TurnBody.Scale(1/p.Seconds).Sub(ecefToBody.Apply(geo.EarthRateECEF())), p.Seconds/2
+		vel = vel.Sub(ecefToBody.Apply(p.meanForceECEF.AddScaled(lagS, gravity)))
 	}
-	clearRate := rate.Times(n.motion.rateShare)
+	// The point's velocity is taken in the axes of the window's middle.
+	lever, clearRate, force := leverBody.AddScaled(lagS, vel), rate.Times(n.motion.rateShare), n.motion.forceECEF(gravity)
 	j.Clear()
-	j.Add(n.Velocity, ecefToBody)
-	j.Add(n.Attitude, ecefToBody.Mul(geo.Skew(n.VelECEF)))
-	j.Add(n.GyroBias, geo.Skew(leverBody))
-	j.Add(n.GyroScale, geo.Skew(leverBody).MulDiag(clearRate))
+	byVelocity := ecefToBody.AddScaled(lagS, geo.Skew(clearRate).Mul(ecefToBody))
+	j.Add(n.Velocity, byVelocity)
+	j.Add(n.Attitude, byVelocity.Mul(geo.Skew(n.VelECEF.AddScaled(-lagS, gravity))))
+	j.AddScalar(n.AccelBias, lagS)
+	j.Add(n.AccelScale, geo.Diag(ecefToBody.Apply(n.motion.denoise(p.Step, gravity).ForceECEF).Scale(0.5)))
+	j.Add(n.GyroBias, geo.Skew(lever))
+	j.Add(n.GyroScale, geo.Skew(lever).MulDiag(clearRate))
 	return BodyMotion{
-		Vel:  vel.Add(rate.Cross(leverBody)),
-		Rate: clearRate, Accel: ecefToBody.Apply(n.motion.forceECEF(gravity).Add(gravity)), ToECEF: n.BodyToECEF,
+		Vel:  vel.Add(rate.Cross(lever)),
+		Rate: clearRate, Accel: ecefToBody.Apply(force.Add(gravity)), ToECEF: n.BodyToECEF,
 	}
 }
 
