@@ -20,6 +20,9 @@ const (
 	// reading then says nothing of the scale.
 	clearSigmas = 5.0
 
+	// wheelProbationS is how long wheels that were wrong must agree before they count again.
+	wheelProbationS = 3.0
+
 	// stepShare gives the density, in √s, of a reading that comes in steps.
 	stepShare = 0.25
 )
@@ -57,6 +60,7 @@ type Wheel struct {
 	scale, lag ekf.Block
 	tick       tickMeter
 	ticks      bool
+	probationS float64 // for which they must still agree
 
 	reading           Speed    // signed, and in m/s
 	axleBody, forward geo.Vec3 // forward is in ECEF
@@ -116,12 +120,25 @@ func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Spe
 	then := geo.Exp(motion.Rate.Scale(-speed.AgeS)).Apply(forward)
 	a.reading, a.axleBody, a.forward = speed, axle, motion.ToECEF.Apply(then)
 
+	if a.probationS > 0 {
+		return a.probe(p, m)
+	}
 	r := a.Gate.Fuse(p, a, m, t)
 	if a.known.Scale.Sigma < wheelScaleSigma && refuted(f, a.scale, a.known.Scale) { // other tyres
 		f.Rescale(a.scale, 1, wheelScaleSigma*wheelScaleSigma)
 		a.known.Scale.Sigma = wheelScaleSigma
 	}
 	return r
+}
+
+// probe tries wheels that have long disagreed, and changes no state of the vehicle. A frozen
+// reading agrees for a moment whenever the true speed passes it.
+func (a *Wheel) probe(p mech.Process, m *ekf.Measurement) Result {
+	in, ok := test(p, a, m)
+	if a.probationS -= a.reading.Seconds; !ok || in.NIS > chiSquare99(1) {
+		a.Recover(p, Dispute{})
+	}
+	return Result{Outcome: Rejected, Rows: 1, NIS: in.NIS}
 }
 
 // Linearize implements Model.
@@ -148,7 +165,7 @@ func (a *Wheel) variance() float64 {
 // off the ground, and must not move the solution. They count again once they agree, and
 // ticks once their length has been measured anew.
 func (a *Wheel) Recover(p mech.Process, _ Dispute) Outcome {
-	if a.ticks && a.tick.revise() {
+	if a.probationS = wheelProbationS; a.ticks && a.tick.revise() {
 		a.known.Scale = Estimate{Sigma: wheelScaleSigma}
 		expect(p.Filter(), a.scale, a.known.Scale)
 	}

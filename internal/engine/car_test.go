@@ -69,6 +69,12 @@ func TestBadWheelsDoNotDrag(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			g := town(3)
+			g.wheel = func(mPerS, s float64) float64 { // the same wheels, silent where they are wrong
+				if good := speedometer(mPerS, s); wheel(mPerS, s) == good {
+					return good
+				}
+				return math.NaN()
+			}
 			without := g.play(t).after(160).worst((*row).horizontal)
 			g.wheel = wheel
 			tr := g.play(t)

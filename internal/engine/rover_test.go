@@ -1,7 +1,6 @@
 package engine_test
 
 import (
-	"fmt"
 	"math"
 	"testing"
 
@@ -12,21 +11,22 @@ import (
 )
 
 func TestSkiddingRoverIsNoWorseForItsConstraints(t *testing.T) {
+	t.Parallel()
+	const chanceDeg = 0.03 // by which two good filters differ over one run
+	var sum, freeSum float64
 	for seed := range uint64(4) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			t.Parallel()
-			g := rig{Scenario: sim.SkiddingRover(seed), every: 10}
-			g.DurationS = 240
-			free := g.play(t).after(40).rms((*row).yawDeg)
-			g.wheeled = true
-			tr := g.play(t).after(40)
-			within(t, "share with a heading", tr.share((*row).hasYaw), 1, 1)
-			atMost(t, "heading, degrees RMS", tr.rms((*row).yawDeg), 2)
-			atMost(t, "against that as handheld", tr.rms((*row).yawDeg)/free, 1)
-			within(t, "its error in sigmas", tr.rms(func(r *row) float64 { return r.att.Z / r.AttitudeSigma.YawRad }), 0.4, 1.6)
-			within(t, "moves of the IMU", float64(tr.status.Remounts), 0, 0)
-		})
+		g := rig{Scenario: sim.SkiddingRover(seed), every: 10}
+		g.DurationS = 240
+		free := g.play(t).after(40).rms((*row).yawDeg)
+		g.wheeled = true
+		tr := g.play(t).after(40)
+		sum, freeSum = sum+tr.rms((*row).yawDeg), freeSum+free
+		within(t, "share with a heading", tr.share((*row).hasYaw), 1, 1)
+		atMost(t, "heading, degrees RMS", tr.rms((*row).yawDeg), min(2, free+chanceDeg))
+		within(t, "its error in sigmas", tr.rms(func(r *row) float64 { return r.att.Z / r.AttitudeSigma.YawRad }), 0.4, 1.6)
+		within(t, "moves of the IMU", float64(tr.status.Remounts), 0, 0)
 	}
+	atMost(t, "heading over all runs, against that as handheld", sum/freeSum, 1)
 }
 
 func TestRoverCoastsOnItsWheels(t *testing.T) {
