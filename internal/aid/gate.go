@@ -97,6 +97,9 @@ const (
 // Gate judges one source's measurements, weighs them, and sees that the source is not
 // locked out for good.
 type Gate struct {
+	// strict is for a source whose errors come in runs, where a little weight each would add up.
+	strict bool
+
 	strain      float64 // the recent mean NIS for each row, less 1
 	disputed    int     // measurements in the present dispute
 	since       clock.Time
@@ -127,7 +130,7 @@ func (g *Gate) Fuse(p mech.Process, model Model, m *ekf.Measurement, t clock.Tim
 	switch {
 	case excess <= 1:
 		r.Outcome = Accepted
-	case excess <= settleExcess || excess <= rejectExcess && !g.Disputed():
+	case excess <= settleExcess || excess <= rejectExcess && !g.Disputed() && !g.strict:
 		r.Outcome = Deweighted
 	default:
 		if d, due := g.dispute(m, t); due {

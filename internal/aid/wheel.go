@@ -68,7 +68,9 @@ type Wheel struct {
 }
 
 // NewWheel returns the aid. It adds its states to the filter at the first reading.
-func NewWheel(ground Ground, known WheelErrors) Wheel { return Wheel{ground: ground, known: known} }
+func NewWheel(ground Ground, known WheelErrors) Wheel {
+	return Wheel{Gate: Gate{strict: true}, difference: difference{Gate: Gate{strict: true}}, ground: ground, known: known}
+}
 
 func (a *Wheel) addStates(f *ekf.Filter, ticks bool) {
 	if a.scale.Size() == 0 {
