@@ -133,6 +133,9 @@ func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Spe
 	return r
 }
 
+// Trusted reports false while the wheels have long disagreed.
+func (a *Wheel) Trusted() bool { return a.probationS <= 0 }
+
 // probe tries wheels that have long disagreed, and changes no state of the vehicle. A frozen
 // reading agrees for a moment whenever the true speed passes it.
 func (a *Wheel) probe(p mech.Process, m *ekf.Measurement) Result {

@@ -80,7 +80,8 @@ func (e *estimator) reviewRig() {
 // reports whether the vehicle stands.
 func (e *estimator) fuseStandstill(span align.Span) bool {
 	t, n := e.instant(), e.leader()
-	if !e.drives() || e.wheels.turn(t) || !n.standstill.Possible(&n.ins, e.measurement, &e.ground, e.wheels.stand(t)) {
+	turn, stand := n.wheel.Trusted() && e.wheels.turn(t), n.wheel.Trusted() && e.wheels.stand(t)
+	if !e.drives() || turn || !n.standstill.Possible(&n.ins, e.measurement, &e.ground, stand) {
 		return false
 	}
 	if e.cfg.Vehicle == Rover && !n.rest.Likely(&n.ins, e.measurement, span.Gyro, e.restVariance(span)) {
