@@ -18,12 +18,20 @@ import (
 	"navd/internal/sim"
 )
 
+// restartingRig is a vehicle that is driven, parked, and driven again.
+type restartingRig struct {
+	scenario              sim.Scenario
+	speedMPerS            float64
+	vehicle, otherVehicle string
+	sets                  []string
+	poseAfter             uint64 // so many inputs are enough to take up the pose, and all come before it moves
+}
+
 // drive runs a whole daemon through a simulated drive. It returns its messages, its rows and its log.
-func drive(t *testing.T, s sim.Scenario, stateDir string) (log *messages, list *rowList, parts []string) {
+func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (log *messages, list *rowList, parts []string) {
 	t.Helper()
 	logDir := t.TempDir()
-	d, err := open(t, "vehicle=rover", "imu.driver=none", "gnss.lever_arm=[0.2,0,-0.4]", "wheel.radius=0.1", "wheel.ticks_per_turn=2048", "wheel.track=0.5",
-		"state.dir="+stateDir, "log.enabled=true", "log.dir="+logDir, "log.part_size=0.01")
+	d, err := open(t, append([]string{"vehicle=" + rig.vehicle, "state.dir=" + stateDir, "log.enabled=true", "log.dir=" + logDir}, rig.sets...)...)
 	run, simErr := sim.New(s)
 	if err != nil || simErr != nil {
 		t.Fatal(err, simErr)
@@ -38,7 +46,7 @@ func drive(t *testing.T, s sim.Scenario, stateDir string) (log *messages, list *
 		if given++; given%1000 == 0 {
 			eventually(t, "the log to keep up", func() bool { return d.fieldLog.Status().Sent+4000 > given })
 		}
-		if given == 120 && d.memory.loaded.Pose != nil { // or the fast loop may outrun the filter
+		if given == rig.poseAfter && d.memory.loaded.Pose != nil { // or the fast loop may outrun the filter
 			eventually(t, "the pose to be taken up", func() bool { return d.Status().Filter.Restored != engine.NotRestored })
 		}
 	}
@@ -50,14 +58,32 @@ func drive(t *testing.T, s sim.Scenario, stateDir string) (log *messages, list *
 }
 
 func TestTheNextRunStartsFromSavedStateAndItsLogRepeats(t *testing.T) {
+	for name, rig := range map[string]*restartingRig{
+		"encoders": {
+			scenario: sim.Encoders(1), speedMPerS: 1.5, vehicle: "rover", otherVehicle: "car", poseAfter: 120,
+			sets: []string{
+				"imu.driver=none", "gnss.lever_arm=[0.2,0,-0.4]", "wheel.radius=0.1", "wheel.ticks_per_turn=2048", "wheel.track=0.5",
+				"log.part_size=0.01",
+			},
+		},
+		"car": {
+			scenario: sim.Car(1), speedMPerS: 12, vehicle: "car", otherVehicle: "rover", poseAfter: 300,
+			sets: []string{"gnss.lever_arm=[0.3,-0.2,-1]", "log.part_size=0.03"},
+		},
+	} {
+		t.Run(name, rig.restart)
+	}
+}
+
+func (rig *restartingRig) restart(t *testing.T) {
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, saved.CalibrationName), []byte("\x00\x00"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	s := sim.Encoders(1)
-	s.Path.Legs = []sim.Leg{sim.Rest(5), sim.SpeedTo(1.5, 6), sim.Turn(1.5, 8), sim.Turn(-1.5, 8), sim.SpeedTo(0, 6), sim.Rest(8)}
+	s := rig.scenario
+	s.Path.Legs = []sim.Leg{sim.Rest(5), sim.SpeedTo(rig.speedMPerS, 6), sim.Turn(1.5, 8), sim.Turn(-1.5, 8), sim.SpeedTo(0, 6), sim.Rest(8)}
 	s.DurationS = 41
-	log, _, _ := drive(t, s, dir)
+	log, _, _ := rig.drive(t, s, dir)
 	log.want(t, "damaged", "set aside as calibration.toml.aside-1", "no calibration in")
 	left := saved.Files{}
 	for _, name := range saved.Names() {
@@ -73,7 +99,7 @@ func TestTheNextRunStartsFromSavedStateAndItsLogRepeats(t *testing.T) {
 	}
 	end := first.Truth(s.Start.Add(41 * time.Second))
 	s.Origin, s.Path.HeadingRad, s.DurationS = end.Position, end.Attitude.YawRad, 20
-	log, list, parts := drive(t, s, dir)
+	log, list, parts := rig.drive(t, s, dir)
 	log.want(t, "loaded "+filepath.Join(dir, saved.CalibrationName), "parked with yaw")
 	i := slices.IndexFunc(list.rows, func(r output.Row) bool { return r.Known.Has(engine.KnownYaw) })
 	if row := &list.rows[max(i, 0)]; row.Time.Sub(s.Start) > 4*time.Second || row.Waiting != engine.WaitingConfirmation {
@@ -96,8 +122,8 @@ func TestTheNextRunStartsFromSavedStateAndItsLogRepeats(t *testing.T) {
 	if summary, text := replayed(replay.LogOptions{Files: parts[1:]}); summary.Loaded.Calibration == nil || summary.Status.Restored != engine.NotRestored {
 		t.Errorf("without the first part: %s", text)
 	}
-	if summary, text := replayed(replay.LogOptions{Files: parts, Sets: []string{"vehicle=car"}}); summary.Loaded != (saved.State{}) || !strings.Contains(text, "another rig") {
-		t.Errorf("as a car: %s", text)
+	if summary, text := replayed(replay.LogOptions{Files: parts, Sets: []string{"vehicle=" + rig.otherVehicle}}); summary.Loaded != (saved.State{}) || !strings.Contains(text, "another rig") {
+		t.Errorf("as a %s: %s", rig.otherVehicle, text)
 	}
 	out := t.TempDir()
 	if _, _, err := replay.Export(t.Context(), replay.ExportOptions{Files: parts, Dir: out}); err != nil {
