@@ -24,19 +24,21 @@ func Fate(r engine.Restoration) string {
 }
 
 // LearnedOf lists what the filter has learned, in the units that data sheets use. The IMU's
-// values are always there, and the others once they are known.
+// values are there if it has one, and the others once they are known.
 func LearnedOf(s *engine.Status, vehicle engine.Vehicle) []Value {
 	const percent, milli = 0.01, 0.001
 	c := &s.Calibration
-	values := []Value{
-		valueOf("accelerometer bias", "m/s²", 1, c.AccelBias[:]...),
-		valueOf("gyro bias", "°/s", geo.Degree, c.GyroBias[:]...),
-		valueOf("accelerometer scale", "%", percent, c.AccelScale[:]...),
-		valueOf("gyro scale", "%", percent, c.GyroScale[:]...),
-		noiseOf("accelerometer noise", "m/s²/√Hz", 1, s.AccelNoise),
-		noiseOf("gyro noise", "°/s/√Hz", geo.Degree, s.GyroNoise),
-		valueOf("IMU time offset", "ms", milli, c.IMULateS),
-		valueOf("fix velocity lag", "ms", milli, c.VelocityLagS),
+	values := []Value{}
+	if s.GyroNoise != (geo.Vec3{}) { // every IMU has noise
+		values = append(values,
+			valueOf("accelerometer bias", "m/s²", 1, c.AccelBias[:]...),
+			valueOf("gyro bias", "°/s", geo.Degree, c.GyroBias[:]...),
+			valueOf("accelerometer scale", "%", percent, c.AccelScale[:]...),
+			valueOf("gyro scale", "%", percent, c.GyroScale[:]...),
+			noiseOf("accelerometer noise", "m/s²/√Hz", 1, s.AccelNoise),
+			noiseOf("gyro noise", "°/s/√Hz", geo.Degree, s.GyroNoise),
+			valueOf("IMU time offset", "ms", milli, c.IMULateS),
+		)
 	}
 	ifKnown := func(name, unit string, per float64, estimates ...aid.Estimate) {
 		for _, e := range estimates {
@@ -46,6 +48,7 @@ func LearnedOf(s *engine.Status, vehicle engine.Vehicle) []Value {
 			}
 		}
 	}
+	ifKnown("fix velocity lag", "ms", milli, c.VelocityLagS)
 	nose, axle := "vehicle's nose", "turning axis"
 	if vehicle == engine.Car {
 		nose, axle = "car's nose", "rear axle"

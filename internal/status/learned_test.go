@@ -11,7 +11,7 @@ import (
 )
 
 func TestLearnedValuesCarryTheirSigmas(t *testing.T) {
-	var s engine.Status
+	s := engine.Status{GyroNoise: geo.Splat(1e-4)}
 	s.Calibration.GyroBias[2] = aid.Estimate{Value: 2 * geo.Degree, Sigma: 0.5 * geo.Degree}
 	s.Calibration.Chassis.AxleM = aid.Estimate{Value: -1.25, Sigma: 0.125}
 	r := Report{Learned: LearnedOf(&s, engine.Car)}
@@ -32,5 +32,13 @@ func TestLearnedValuesCarryTheirSigmas(t *testing.T) {
 				t.Errorf("want %q, and no wheel, in:\n%s", want, text)
 			}
 		}
+	}
+}
+
+func TestARigWithNoIMUListsOnlyWhatItKnows(t *testing.T) {
+	var s engine.Status
+	s.Calibration.Wheels.TrackM = aid.Estimate{Value: 0.5, Sigma: 0.01}
+	if got := LearnedOf(&s, engine.Rover); len(got) != 1 || got[0].Name != "wheel track" {
+		t.Errorf("got %+v, want the track alone", got)
 	}
 }
