@@ -7,6 +7,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/wheel"
 )
 
 // Observer gathers evidence. It allocates nothing.
@@ -20,6 +21,7 @@ type Observer struct {
 	track    track
 	signs    signs
 	wheels   wheels
+	wiring   wiring
 }
 
 // New returns an observer that has seen no event.
@@ -32,6 +34,7 @@ func (o *Observer) Findings() Findings { return o.found }
 func (o *Observer) Observe(ev *engine.Event) bool {
 	if ev.Timeline != o.timeline {
 		o.timeline, o.cadence, o.track, o.inertial.open = ev.Timeline, cadence{}, track{}, block{}
+		o.wiring.meter = wheel.Meter{}
 	}
 	before := o.found.count
 	switch {
@@ -42,12 +45,15 @@ func (o *Observer) Observe(ev *engine.Event) bool {
 		o.track.felt.add(ev.IMU.Time, force, rate)
 	case ev.Kind == engine.KindWheel && ev.Wheel.Check() == nil:
 		o.wheels.add(&ev.Wheel)
-		if !onWheels(o.config.Vehicle) && !o.config.NoIMU {
+		if o.config.NoIMU {
+			o.wiring.add(&ev.Wheel)
+		} else if !onWheels(o.config.Vehicle) {
 			o.found.add(Finding{cause: wheelsUnused})
 		}
 	case ev.Kind == engine.KindFix && ev.Fix.Quality != gnss.None && ev.Fix.Check() == nil:
 		if m, ended := o.track.add(&ev.Fix); ended {
 			o.wheels.judge(&m, &o.found)
+			o.wiring.judge(&m, &o.found)
 			if onWheels(o.config.Vehicle) && o.inertial.upright() {
 				o.signs.judge(&m, o.config.Vehicle, &o.found)
 			}

@@ -19,7 +19,7 @@ type alteration func(ev *engine.Event, s float64) bool
 // observe plays a scenario, a car with unsigned wheel speeds at 10 Hz.
 func observe(t *testing.T, s sim.Scenario, alter alteration) []string {
 	t.Helper()
-	s.IMU.RateHz = 50
+	s.IMU.RateHz = min(s.IMU.RateHz, 50)
 	run, err := sim.New(s)
 	if err != nil {
 		t.Fatal(err)

@@ -25,6 +25,8 @@ const (
 	wheelsStopped
 	wheelsFrozen
 	ticksFrozen
+	wheelNegated
+	wheelsMirrored
 	wheelUnit
 	causeCount
 )
@@ -88,6 +90,18 @@ func (f Finding) String() string {
 		return `wheel data comes, but is used only with vehicle = "car" or "rover"`
 	case wheelsStopped:
 		return "the wheel data has stopped while GNSS shows motion: check the sensor and the program that sends it"
+	case wheelNegated:
+		side := "right"
+		if f.value > 0 {
+			side = "left"
+		}
+		return "the wheels roll against each other while GNSS shows straight travel: if that was mostly forward, the " + side + " wheel is negated; send both positive forward"
+	case wheelsMirrored:
+		const seen = "the wheels turn left when the GNSS course turns right: if travel was mostly forward, "
+		if f.value < 0 {
+			return seen + "both wheels are negated; send them positive forward"
+		}
+		return seen + "left and right are swapped; exchange them"
 	case ticksFrozen:
 		return "the wheel ticks are frozen while GNSS shows motion: check the encoders and the program that sends them"
 	case wheelsFrozen:
