@@ -9,7 +9,6 @@ import (
 	"navd/internal/geo"
 	"navd/internal/gnss"
 	"navd/internal/mech"
-	"navd/internal/wheel"
 )
 
 const (
@@ -63,6 +62,10 @@ type reckoner struct {
 	swungRad           float64         // how far the fixes have turned that pose
 	roughness          float64
 	startedAt, movedAt clock.Time
+
+	warySeconds float64 // left of joltWaryS
+	stuck       bool    // a jolt has lasted stuckS
+	refusal     refusal
 }
 
 func (r *reckoner) init(cfg Config, status *Status) {
@@ -102,14 +105,17 @@ func (r *reckoner) lose() {
 }
 
 // advance follows a roll up to a time within it.
-func (r *reckoner) advance(roll *wheel.Roll, to clock.Time) {
+func (r *reckoner) advance(roll *heldRoll, to clock.Time) {
 	dt := to.SecondsSince(r.time)
 	r.time, r.rates, r.ticks = to, mech.Sides{Left: roll.Left, Right: roll.Right}, roll.Ticks
 	r.search.roll(mech.Sides{Left: roll.Left * dt, Right: roll.Right * dt}, to)
-	if !r.running {
+	if roll.jolted() {
+		r.search.n, r.warySeconds, r.stuck = 0, joltWaryS, r.stuck || to.SecondsSince(roll.joltedAt) > stuckS
+	}
+	if r.warySeconds -= dt; !r.running {
 		return
 	}
-	r.model.Advance(r.rates, to)
+	roll.drive(&r.model, to)
 	if max(math.Abs(roll.Left), math.Abs(roll.Right))*r.model.Drive.LeftM < creepingMPerS {
 		return
 	}
@@ -145,6 +151,12 @@ func (r *reckoner) fuseFix(fix *gnss.Fix, steers bool) {
 	switch {
 	case result.Outcome == aid.Repaired || result.Outcome == aid.Lost || !r.filter.Sound():
 		r.lose()
+	case r.convicts(fix, result):
+		r.running, r.search.n = false, 0 // what was learned before still holds
+		r.resets++
+		if r.status.Restored == Unconfirmed {
+			r.status.Restored = Contradicted
+		}
 	case r.time.SecondsSince(r.movedAt) < parkedAfterS:
 		r.review(fix, result)
 	}
@@ -233,6 +245,7 @@ func (r *reckoner) start(fix *gnss.Fix, heading aid.Estimate, drive *drivePrior)
 	r.filter.AddNoise(r.model.Wheels, r.model.Wheels, drive.covariance())
 	r.aids.attach(&r.model, r.cfg.AntennaBody)
 	r.running, r.startedAt, r.movedAt = true, r.time, r.time
+	r.stuck, r.refusal = false, refusal{}
 }
 
 // publish writes the estimate.

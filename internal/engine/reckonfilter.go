@@ -9,36 +9,6 @@ import (
 	"navd/internal/wheel"
 )
 
-// wheelFeed turns wheel samples into an unbroken run of rolls. Each half has its own.
-type wheelFeed struct {
-	meter  wheel.Meter
-	rolls  *ring.Window[wheel.Roll]
-	newest clock.Time
-	begun  bool
-	steers bool // the source tells the two sides apart
-}
-
-// add reports whether a sample was of use, and if so whether it begins a new run.
-func (w *wheelFeed) add(s *wheel.Sample) (used, fresh bool) {
-	if s.Check() != nil || w.begun && s.Time <= w.newest {
-		return false, false
-	}
-	w.newest, w.begun = s.Time, true
-	w.steers = w.steers || s.LeftMPerS != s.RightMPerS || s.LeftTicks != s.RightTicks
-	roll, ok := w.meter.Add(s)
-	if ok {
-		*w.rolls.Push() = roll
-	} else {
-		w.rolls.Clear()
-	}
-	return true, !ok
-}
-
-func (w *wheelFeed) clear() {
-	w.rolls.Clear()
-	*w = wheelFeed{rolls: w.rolls}
-}
-
 // reckonFilter is the slow half without an IMU. It keeps the rolls as Filter keeps samples.
 type reckonFilter struct {
 	timeline   uint32
@@ -52,7 +22,7 @@ type reckonFilter struct {
 
 func newReckonFilter(cfg Config) *reckonFilter {
 	f := &reckonFilter{
-		feed:   wheelFeed{rolls: ring.NewWindow[wheel.Roll](historySamples(cfg.MaxDelay + time.Second))},
+		feed:   wheelFeed{rolls: ring.NewWindow[heldRoll](historySamples(cfg.MaxDelay + time.Second))},
 		queue:  queue{ring.NewWindow[Event](maxQueued)},
 		status: Status{Aids: newAidStatus()},
 	}
@@ -95,7 +65,7 @@ func (f *reckonFilter) addSample(s *wheel.Sample) {
 	if f.feed.rolls.Full() { // only above maxIMURateHz
 		f.advance(f.feed.rolls.At(0).End)
 	}
-	switch used, fresh := f.feed.add(s); {
+	switch used, fresh := f.feed.add(s, f.reckoner.model.Drive); {
 	case !used:
 		f.status.BadSamples++
 	case fresh:

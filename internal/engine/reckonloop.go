@@ -9,7 +9,6 @@ import (
 	"navd/internal/geo"
 	"navd/internal/mech"
 	"navd/internal/ring"
-	"navd/internal/wheel"
 )
 
 // A fix that is carried on in time may miss this much acceleration, or speed if it states none.
@@ -35,7 +34,7 @@ type reckonLoop struct {
 
 func newReckonLoop(cfg Config) *reckonLoop {
 	return &reckonLoop{
-		feed:   wheelFeed{rolls: ring.NewWindow[wheel.Roll](historySamples(cfg.MaxDelay + filterSlack))},
+		feed:   wheelFeed{rolls: ring.NewWindow[heldRoll](historySamples(cfg.MaxDelay + filterSlack))},
 		filter: ekf.New(mech.EncoderStates), phi: ekf.NewTransition(mech.EncoderStates),
 	}
 }
@@ -51,7 +50,7 @@ func (l *Loop) reckon(ev *Event, c *Correction) *Solution {
 	r, sampled := l.wheels, false
 	if ev.Kind == KindWheel {
 		var fresh bool
-		sampled, fresh = r.feed.add(&ev.Wheel)
+		sampled, fresh = r.feed.add(&ev.Wheel, r.model.Drive)
 		r.running = r.running && !fresh
 	}
 	if c != nil && c.timeline == l.timeline && r.takeUp(c) {
@@ -101,7 +100,7 @@ func (r *reckonLoop) catchUp() {
 	}
 	for ; i < rolls.Len(); i++ {
 		roll := rolls.At(i)
-		r.model.Advance(mech.Sides{Left: roll.Left, Right: roll.Right}, roll.End)
+		roll.drive(&r.model, roll.End)
 	}
 	r.model.Aim()
 }
@@ -134,7 +133,8 @@ func (l *Loop) wheelRow() *Solution {
 	row.Attitude.YawRad = geo.WrapAngle(geo.EulerOf(ecefToNED.Mul(n.LevelToECEF.Mat())).YawRad + n.HeadingOf(&j))
 	row.AttitudeSigma.YawRad, row.BodyToNED = min(root(r.filter.Covariance(&j, &j)[0].X+n.Slip.Crab), math.Pi), row.Attitude.BodyToNED()
 
-	row.Known, row.AgeS = l.basis.known|KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
+	row.VehicleAttitude = row.Attitude // with no IMU, the body is the vehicle
+	row.Known, row.AgeS = l.basis.known|KnownVehicle|KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
 	if l.classify(row); row.Waiting == WaitingNothing && l.basis.reckoned.unconfirmed {
 		row.Waiting = WaitingConfirmation
 	}
