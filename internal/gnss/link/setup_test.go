@@ -179,3 +179,13 @@ func TestSurveyChangesNothing(t *testing.T) {
 		t.Errorf("of a full line: %+v", got)
 	}
 }
+
+func TestWheelsAreAskedForOnlyWhenWanted(t *testing.T) {
+	const esfMeasOnUSB = 0x2091027A // CFG-MSGOUT-UBX_ESF_MEAS_USB
+	for wheels, want := range map[bool]uint64{false: 0, true: 1} {
+		r, s := linktest.F9(ubx.USB, 0), car
+		r.Lacks, s.Wheels = nil, wheels
+		newBench(t, s, r).run(5).warned(0)
+		wantRAM(t, r, map[uint32]uint64{esfMeasOnUSB: want}, nil)
+	}
+}

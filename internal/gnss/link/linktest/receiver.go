@@ -60,7 +60,7 @@ const (
 // messageKeys has the key of each message's rate on I2C; the other ports follow.
 var messageKeys = map[ubx.ID]uint32{
 	0x0107: 0x20910006, 0x0114: 0x20910033, 0x0120: 0x20910047, 0x0126: 0x20910060, 0x0161: 0x2091015F, 0x0135: 0x20910015,
-	0x0A09: 0x209101B4, 0x0A38: 0x20910359, 0x0D01: 0x2091017D, 0x1003: 0x2091029F, 0x0215: 0x209102A4, 0x0213: 0x20910231,
+	0x0A09: 0x209101B4, 0x0A38: 0x20910359, 0x0D01: 0x2091017D, 0x1002: 0x20910277, 0x1003: 0x2091029F, 0x0215: 0x209102A4, 0x0213: 0x20910231,
 }
 
 var nmeaKeys = [...]uint32{0x10720002, 0x10740002, 0x10760002, 0x10780002, 0x107A0002}
@@ -69,7 +69,7 @@ var nmeaKeys = [...]uint32{0x10720002, 0x10740002, 0x10760002, 0x10780002, 0x107
 func F9(port ubx.Port, baud int) *Receiver {
 	r := &Receiver{
 		Port: port, Version: []string{"FWVER=HPG 1.32", "PROTVER=27.31", "MOD=ZED-F9P"},
-		Lacks: []ubx.ID{0x1003}, MinPeriod: 25, RawSignals: 60,
+		Lacks: []ubx.ID{0x1002, 0x1003}, MinPeriod: 25, RawSignals: 60,
 		Saved: map[uint32]uint64{
 			KeyPeriod: 1000, 0x30210002: 1, 0x20210003: 1, KeyModel: 0, KeyHold: 0, 0x1041000D: 0,
 			KeyBaud: uint64(baud), 0x40530001: uint64(baud),
@@ -88,7 +88,7 @@ func F9(port ubx.Port, baud int) *Receiver {
 func M8(port ubx.Port, baud int) *Receiver {
 	r := F9(port, baud)
 	r.Version, r.Legacy, r.MinPeriod, r.RawSignals = []string{"FWVER=SPG 3.01", "PROTVER=18.00"}, true, 100, 24
-	r.Lacks = []ubx.ID{0x0114, 0x0213, 0x0215, 0x0A38, 0x1003}
+	r.Lacks = []ubx.ID{0x0114, 0x0213, 0x0215, 0x0A38, 0x1002, 0x1003}
 	return r
 }
 
