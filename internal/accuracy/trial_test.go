@@ -8,9 +8,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"navd/internal/config"
+	"navd/internal/geo"
 	"navd/internal/replay"
 	"navd/internal/testenv"
 )
@@ -21,8 +23,10 @@ type trial struct {
 	recording, gnss string // the folder, and the file in it
 	wheel           string
 	sets            []string
-	outages         []string // a replay for each; with none, one replay
-	outageCount     int      // that the replays must score together
+	altered         alteration
+	cutsS           []float64 // the outages are replayed from each of these times; with none, from the start
+	outages         []string  // a replay for each; with none, one replay
+	outageCount     int       // that the replays must score together
 	skipS           float64
 	figures         []figure
 }
@@ -34,6 +38,7 @@ type result struct {
 	Outage     struct {
 		N, Lost    int
 		RMS, Max   float64
+		Errors     []float64
 		SigmaRatio *float64 `json:"sigma_ratio"`
 	}
 	summary replay.Summary
@@ -47,14 +52,22 @@ func (tr trial) run(t *testing.T) []result {
 	if outages == nil {
 		outages = []string{""}
 	}
+	cutsS := tr.cutsS
+	if cutsS == nil {
+		cutsS = []float64{0}
+	}
 	var results []result
 	scored, lost := 0, 0
-	for _, outage := range outages {
-		r := tr.replay(t, outage)
-		if r.Coverage < minCoverage {
-			t.Errorf("only %.1f%% of the epochs have a position", 100*r.Coverage)
+	for _, cutS := range cutsS {
+		dir := tr.folder(t, cutS)
+		for _, outage := range outages {
+			r := tr.replay(t, dir, outage)
+			t.Logf("from %g s, outages %q: %v m", cutS, outage, r.Outage.Errors)
+			if r.Coverage < minCoverage {
+				t.Errorf("only %.1f%% of the epochs have a position", 100*r.Coverage)
+			}
+			results, scored, lost = append(results, r), scored+r.Outage.N, lost+r.Outage.Lost
 		}
-		results, scored, lost = append(results, r), scored+r.Outage.N, lost+r.Outage.Lost
 	}
 	if scored != tr.outageCount || lost > 0 {
 		t.Errorf("%d outages scored and %d lost, want %d and none", scored, lost, tr.outageCount)
@@ -62,22 +75,17 @@ func (tr trial) run(t *testing.T) []result {
 	return results
 }
 
-func (tr trial) replay(t *testing.T, outage string) result {
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
+func (tr trial) replay(t *testing.T, dir, outage string) result {
 	python, err := exec.LookPath("python3")
 	if err != nil {
 		testenv.Missing(t, "python3")
 	}
-	file := func(name string) string { return testenv.Shared(t, "data", tr.recording, name) }
-	settings, err := config.Load(file("navd.toml"), tr.sets)
-	must(err)
+	file := func(name string) string { return filepath.Join(dir, name) }
+	settings, err := config.Load(testenv.Shared(t, "data", tr.recording, "navd.toml"), tr.sets)
+	must(t, err)
+	settings.GNSS.LeverBody = geo.Exp(tr.altered.turn).Apply(settings.GNSS.LeverBody)
 	solution, err := os.Create(filepath.Join(t.TempDir(), "solution.csv"))
-	must(err)
+	must(t, err)
 
 	opts := replay.Options{IMU: file("imu.csv"), GNSS: file(tr.gnss), Engine: settings.Engine()}
 	if tr.wheel != "" {
@@ -86,13 +94,16 @@ func (tr trial) replay(t *testing.T, outage string) result {
 	score := exec.Command(python, testenv.Shared(t, "score"), solution.Name(), file("reference.csv"), fmt.Sprint("--skip=", tr.skipS))
 	if outage != "" {
 		parsed, err := replay.ParseOutage(outage)
-		must(err)
-		opts.Outages, score.Args = []replay.Outage{parsed}, append(score.Args, "--outage="+outage)
+		must(t, err)
+		// Outages count from the first IMU sample, and must not move with its clock.
+		parsed.Start -= tr.altered.clock
+		_, rest, _ := strings.Cut(outage, ":")
+		opts.Outages, score.Args = []replay.Outage{parsed}, append(score.Args, fmt.Sprintf("--outage=%g:%s", parsed.Start.Seconds(), rest))
 	}
 	var r result
 	r.summary, err = replay.Run(t.Context(), opts, solution)
-	must(err)
-	must(solution.Close())
+	must(t, err)
+	must(t, solution.Close())
 
 	var complaint bytes.Buffer
 	score.Stderr = &complaint
@@ -100,7 +111,7 @@ func (tr trial) replay(t *testing.T, outage string) result {
 	if err != nil {
 		t.Fatalf("score: %v\n%s", err, &complaint)
 	}
-	must(json.Unmarshal(figures, &r))
+	must(t, json.Unmarshal(figures, &r))
 	return r
 }
 
