@@ -43,6 +43,11 @@ type Measurement struct {
 	l        []float64 // in rows of maxRows
 	z        []float64 // L⁻¹·residual
 	w        []float64 // L⁻¹·H·P, in rows of capacity
+
+	// Left by Screen.
+	lower, inverse []float64 // L⁻¹ and S⁻¹, in rows of maxRows
+	sigmas         []float64
+	kept           []bool
 }
 
 // NewMeasurement returns an empty group of at most maxRows, for filters of the given capacity.
@@ -53,6 +58,7 @@ func NewMeasurement(maxRows, capacity int) *Measurement {
 		residual: floats(maxRows), variance: floats(maxRows), z: floats(maxRows),
 		noise: floats(maxRows * maxRows), l: floats(maxRows * maxRows),
 		h: floats(maxRows * capacity), w: floats(maxRows * capacity),
+		lower: floats(maxRows * maxRows), inverse: floats(maxRows * maxRows), sigmas: floats(maxRows), kept: make([]bool, maxRows),
 	}
 }
 
@@ -74,6 +80,12 @@ func (m *Measurement) Add(residual, variance float64) Row {
 	clear(row)
 	return row
 }
+
+// SetResidual replaces the residual of the row that was added last.
+func (m *Measurement) SetResidual(residual float64) { m.residual[m.n-1] = residual }
+
+// Noise returns the variance of row i's noise.
+func (m *Measurement) Noise(i int) float64 { return m.noise[i*m.maxRows+i] }
 
 // Correlate sets the covariance of the noise of rows i and j.
 func (m *Measurement) Correlate(i, j int, covariance float64) {

@@ -110,3 +110,15 @@ func (f *Filter) Map(b Block, m geo.Mat3) {
 	}
 	f.AddNoise(b, b, own)
 }
+
+// Integrate adds dt times one state to another, estimates and errors alike.
+func (f *Filter) Integrate(to, rate Block, dt float64) {
+	own := f.Variance(to) + dt*(2*f.At(to.at, rate.at)+dt*f.Variance(rate))
+	f.x[to.at] += dt * f.x[rate.at]
+	row := f.row(to.at)
+	axpy(row, dt, f.row(rate.at))
+	row[to.at] = own
+	for j, v := range row {
+		f.row(j)[to.at] = v
+	}
+}

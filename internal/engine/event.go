@@ -15,6 +15,7 @@ const (
 	KindIMU Kind = iota
 	KindFix
 	KindWheel
+	KindRanges // View, and in Fix what the same measurements give alone
 )
 
 // Event is one input. It is a plain value, so it crosses a ring with no allocation.
@@ -28,12 +29,16 @@ type Event struct {
 	IMU   imu.Sample
 	Fix   gnss.Fix
 	Wheel wheel.Sample
+	View  *gnss.View
 }
+
+// IsGNSS reports whether the event holds a Fix, though that may have no position.
+func (ev *Event) IsGNSS() bool { return ev.Kind == KindFix || ev.Kind == KindRanges }
 
 // Time points to the time at which the event's data is valid.
 func (ev *Event) Time() *clock.Time {
 	switch ev.Kind {
-	case KindFix:
+	case KindFix, KindRanges:
 		return &ev.Fix.Time
 	case KindWheel:
 		return &ev.Wheel.Time

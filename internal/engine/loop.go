@@ -90,7 +90,7 @@ func (l *Loop) integrate(ev *Event, c *Correction) *Solution {
 	switch {
 	case sampled:
 		return l.inertialRow()
-	case ev.Kind == KindFix:
+	case ev.IsGNSS():
 		return l.receiverRow(&ev.Fix)
 	}
 	return nil

@@ -60,7 +60,7 @@ func (l *Loop) reckon(ev *Event, c *Correction) *Solution {
 	switch {
 	case sampled && paced:
 		return l.wheelRow()
-	case ev.Kind != KindFix || ev.Fix.Check() != nil:
+	case !ev.IsGNSS() || ev.Fix.Check() != nil:
 		return nil
 	}
 	if ev.Fix.Time > r.fix.Time || r.fix.Time.Sub(ev.Fix.Time) > wildFix {

@@ -19,6 +19,9 @@ const (
 	AidChassis
 	AidWheel
 	AidWheelDifference
+	AidCode
+	AidDoppler
+	AidCarrier
 	aidCount
 )
 
@@ -32,6 +35,9 @@ func newAidStatus() [aidCount]aid.Status {
 		AidChassis:         {Name: "no sideslip"},
 		AidWheel:           {Name: "wheel speed"},
 		AidWheelDifference: {Name: "wheel difference"},
+		AidCode:            {Name: "pseudorange"},
+		AidDoppler:         {Name: "Doppler"},
+		AidCarrier:         {Name: "carrier phase"},
 	}
 }
 
@@ -47,6 +53,9 @@ type Status struct {
 	AccelShare, GyroShare   float64    // of the vibration, in variance, that acts as noise
 	IMULateS, IMULateSigmaS float64    // how late the IMU's stamps are against the fixes' time
 	VelocityLagS            float64    // of the fixes' velocity behind their time
+
+	// Satellites tells what the filter made of each one in the last view.
+	Satellites aid.Verdicts
 
 	Calibration Calibration
 	Remounts    uint32 // times that the IMU was found to have been moved on the vehicle

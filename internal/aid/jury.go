@@ -1,0 +1,100 @@
+package aid
+
+import (
+	"math"
+
+	"navd/internal/clock"
+	"navd/internal/ekf"
+	"navd/internal/gnss"
+	"navd/internal/mech"
+)
+
+const (
+	// A signal of strongDBHz is seldom a reflection. If at least leastDissent of those are
+	// refused, and dissentShare of them, the filter is in dispute with the sky.
+	strongDBHz, leastDissent, dissentShare = 38.0, 3, 0.4
+)
+
+// excluded marks sights that have no row.
+type excluded [gnss.MaxSights]bool
+
+// rules is how a jury judges one kind of measurement.
+type rules struct {
+	below, above float64 // deviations
+
+	// After a dispute of patienceS the filter is taken to be at fault, by as much as upset.
+	patienceS float64
+	upset     mech.Upset
+	outcome   Outcome
+}
+
+// jury is the Gate of a group in which each satellite may be wrong on its own.
+type jury struct {
+	out      excluded
+	disputed bool
+	since    clock.Time
+}
+
+// try builds the group with linearize, lets setClock take out a step, leaves out the rows
+// that do not fit, and uses the rest.
+func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules, linearize func(*excluded), setClock func() bool) Result {
+	f := p.Filter()
+	build := func() (ekf.Innovation, bool) {
+		linearize(&j.out)
+		in, ok := f.Test(m)
+		return in, ok && m.Len() > 0
+	}
+	result := Result{Outcome: Accepted}
+	if j.disputed && view.Time.SecondsSince(j.since) >= r.patienceS {
+		p.Unsettle(r.upset)
+		j.disputed, result.Outcome = false, r.outcome
+	}
+	j.out = excluded{}
+	in, ok := build()
+	if ok && setClock() {
+		in, ok = build()
+	}
+	if !ok {
+		return Result{}
+	}
+	dropped := m.Screen(r.below, r.above)
+	result.LogLikelihood = j.exclude(m, view, r)
+	if dropped > 0 {
+		if in, ok = build(); !ok {
+			return Result{Outcome: Rejected, Rows: dropped, NIS: float64(dropped) * r.above * r.above, LogLikelihood: result.LogLikelihood}
+		}
+	}
+	f.Update(m, 1)
+	p.Feedback()
+	if j.disputed {
+		result.Outcome = Deweighted
+	}
+	result.Rows, result.NIS = m.Len(), in.NIS
+	result.LogLikelihood -= (in.LogDet + in.NIS) / 2
+	return result
+}
+
+// exclude notes the rows that Screen dropped, and returns their log likelihood: that of a
+// row which just passes, so that no hypothesis gains by dropping one.
+func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikelihood float64) {
+	row, strong, dissent := 0, 0, 0
+	for i := range view.Sights {
+		if j.out[i] {
+			continue
+		}
+		if j.out[i] = !m.Kept(row); j.out[i] {
+			logLikelihood -= (r.below*r.below + math.Log(2*m.Noise(row))) / 2
+		}
+		if cn0 := view.Sights[i].CN0DBHz; cn0 == 0 || cn0 >= strongDBHz {
+			if strong++; j.out[i] {
+				dissent++
+			}
+		}
+		row++
+	}
+	was := j.disputed
+	if j.disputed = dissent >= leastDissent && float64(dissent) >= dissentShare*float64(strong); !was {
+		j.since = view.Time
+	}
+	return logLikelihood
+}
