@@ -35,12 +35,12 @@ type jury struct {
 	since    clock.Time
 }
 
-// try builds the group with linearize, lets setClock take out a step, leaves out the rows
+// try builds the group with linearize, which leaves out what j.out marks, lets setClock take out a step, leaves out the rows
 // that do not fit, and uses the rest.
-func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules, linearize func(*excluded), setClock func() bool) Result {
+func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules, linearize func(), setClock func() bool) Result {
 	f := p.Filter()
 	build := func() (ekf.Innovation, bool) {
-		linearize(&j.out)
+		linearize()
 		in, ok := f.Test(m)
 		return in, ok && m.Len() > 0
 	}

@@ -47,11 +47,22 @@ func NewRanges(antenna Antenna) Ranges { return Ranges{Antenna: antenna} }
 // Fuse uses a view with at least one sight, valid where the process stands. m must have room
 // for gnss.MaxSights rows. The code's Result has the number of satellites used as its Rows.
 func (a *Ranges) Fuse(p mech.Process, m *ekf.Measurement, view *gnss.View) (code, doppler Result) {
+	doppler = a.FuseDoppler(p, m, view)
+	return a.FuseCode(p, m, view), doppler
+}
+
+// FuseDoppler is the first half of Fuse.
+func (a *Ranges) FuseDoppler(p mech.Process, m *ekf.Measurement, view *gnss.View) Result {
 	f := p.Filter()
 	a.advance(f, view)
-	doppler = a.doppler.try(p, m, view, &dopplerRules, func(out *excluded) { a.linearizeDoppler(p, m, view, out) },
+	return a.doppler.try(p, m, view, &dopplerRules, func() { a.linearizeDoppler(p, m, view, &a.doppler.out) },
 		func() bool { return follow(f, m, a.clock.drift, setDriftMPerS, setDriftMPerS) })
-	code = a.code.try(p, m, view, &codeRules, func(out *excluded) { a.linearizeCode(p, m, view, out) },
+}
+
+// FuseCode is the second.
+func (a *Ranges) FuseCode(p mech.Process, m *ekf.Measurement, view *gnss.View) Result {
+	f := p.Filter()
+	r := a.code.try(p, m, view, &codeRules, func() { a.linearizeCode(p, m, view, &a.code.out) },
 		func() bool { return follow(f, m, a.clock.bias, setBiasM, loneStepM) })
 
 	a.linearizeCode(p, m, view, &excluded{})
@@ -59,7 +70,7 @@ func (a *Ranges) Fuse(p mech.Process, m *ekf.Measurement, view *gnss.View) (code
 	for i := range view.Sights {
 		a.Verdicts.Of[i] = Verdict{view.Sights[i].Sat, !a.code.out[i], float32(m.Residual(i) + f.Value(a.errors[i]))}
 	}
-	return code, doppler
+	return r
 }
 
 // advance carries the aid's states on to a view.

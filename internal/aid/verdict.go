@@ -18,3 +18,13 @@ type Verdicts struct {
 	N    int
 	Of   [gnss.MaxSights]Verdict
 }
+
+// Used returns how many satellites were used.
+func (v *Verdicts) Used() (n int) {
+	for _, each := range v.Of[:v.N] {
+		if each.Used {
+			n++
+		}
+	}
+	return n
+}

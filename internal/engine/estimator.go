@@ -5,7 +5,6 @@ import (
 	"navd/internal/align"
 	"navd/internal/clock"
 	"navd/internal/ekf"
-	"navd/internal/gnss"
 	"navd/internal/ring"
 	"navd/internal/wheel"
 )
@@ -149,39 +148,6 @@ func (e *estimator) fuse(id AidID, t clock.Time, use func(*navigator) aid.Result
 // accepts notes the time of the next fix, and reports false if it is too late or a repeat.
 func (e *estimator) accepts(t clock.Time) bool {
 	return e.instant().SecondsSince(t) <= reachBackS && e.fixes.add(t)
-}
-
-// fuseFix uses a fix that is valid at the estimator's time.
-func (e *estimator) fuseFix(fix *gnss.Fix) {
-	if e.phase == tiltOnly || e.tooFarGone() {
-		e.startAt(fix)
-	}
-	outcome := e.fuse(AidPosition, fix.Time, func(n *navigator) aid.Result {
-		n.doubtClock(&e.memory)
-		return n.fusePosition(e.measurement, fix, e.noise.spec)
-	})
-	if e.unconfirmed() && !e.meetFix(fix, outcome) {
-		e.fuseFix(fix)
-		return
-	}
-	if outcome.Used() {
-		e.given, e.hasHeight = false, e.hasHeight || fix.HasHeight
-		e.position = positionRecord{fix.Time, fix.Quality, fix.Satellites, max(leastCoastS, coastIntervals*e.fixes.intervalS()), true}
-	}
-	if e.phase == aligned && e.clipping.leftS <= 0 && (outcome == aid.Accepted || outcome == aid.Deweighted) {
-		e.noise.review(e.leader())
-	} else {
-		e.noise.audit.Interrupt()
-	}
-	if fix.HasHeight || fix.HasVelocityDown {
-		e.verticalAt = fix.Time
-	}
-	if e.running() {
-		e.fuse(AidVelocity, fix.Time, func(n *navigator) aid.Result { return n.velocity.Fuse(&n.ins, e.measurement, fix) })
-	}
-	if e.running() {
-		e.judgeHeading(outcome == aid.Accepted)
-	}
 }
 
 // describe adds what has been learned to a status.

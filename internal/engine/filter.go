@@ -5,7 +5,6 @@ import (
 
 	"navd/internal/align"
 	"navd/internal/clock"
-	"navd/internal/gnss"
 	"navd/internal/ring"
 )
 
@@ -66,7 +65,7 @@ func (f *Filter) Step(ev *Event) *Correction {
 	switch ev.Kind {
 	case KindIMU:
 		changed = f.addSample(ev)
-	case KindFix:
+	case KindFix, KindRanges:
 		f.addFix(ev)
 	case KindWheel:
 		if !f.estimator.wheels.add(&ev.Wheel) {
@@ -135,12 +134,10 @@ func (f *Filter) level(s *sample) bool {
 }
 
 func (f *Filter) addFix(ev *Event) {
-	switch fix := &ev.Fix; {
-	case fix.Check() != nil:
-		f.status.BadFixes++
-	case fix.Quality == gnss.None:
-	case f.feed.begun && f.feed.newest().Sub(max(fix.Time, f.estimator.stampOf(fix.Time))) > f.maxDelay:
-		f.status.Aids[AidPosition].Late++
+	switch t := ev.Fix.Time; {
+	case !f.status.usable(ev):
+	case f.feed.begun && f.feed.newest().Sub(max(t, f.estimator.stampOf(t))) > f.maxDelay:
+		f.status.countLate(ev)
 	default:
 		f.queue.insert(ev)
 	}
@@ -156,11 +153,11 @@ func (f *Filter) work() bool {
 			break
 		}
 		if !e.accepts(*ev.Time()) {
-			f.status.Aids[AidPosition].Late++
+			f.status.countLate(ev)
 			continue
 		}
 		if f.advance(stamp); e.running() {
-			e.fuseFix(&ev.Fix)
+			e.fuseGNSS(ev)
 		}
 		moved = true
 	}

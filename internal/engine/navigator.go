@@ -13,10 +13,10 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 42
+	capacity = 42 + aid.RangeStates
 
 	// maxRows is the largest group of measurements.
-	maxRows = 3
+	maxRows = gnss.MaxSights
 )
 
 // navigator is one complete estimate: the INS, its filter, and the aids with what they
@@ -25,6 +25,7 @@ type navigator struct {
 	ins      mech.INS
 	position aid.Position
 	velocity aid.Velocity
+	ranges   aid.Ranges
 	rest     aid.Rest
 	loiter   aid.Loiter
 
@@ -62,6 +63,7 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 		n.position.Antenna, n.velocity.Antenna = antenna, antenna
 		n.chassis, n.wheel = aid.NewChassis(&n.ins, ground, known.Chassis), aid.NewWheel(ground, known.Wheels)
 	}
+	n.ranges = aid.NewRanges(n.position.Antenna)
 	for i, b := range n.sensorBlocks() {
 		n.recall(i, known, math.Sqrt(f.Variance(b.State(0))))
 	}
@@ -95,7 +97,6 @@ func (n *navigator) loosenBiases(spec imu.Spec) {
 
 // fusePosition uses a fix's position.
 func (n *navigator) fusePosition(m *ekf.Measurement, fix *gnss.Fix, spec imu.Spec) aid.Result {
-	n.ins.Filter().Hold(n.ins.Late, n.ins.HeadingSigma() > clockHeadingRad)
 	r := n.position.Fuse(&n.ins, m, fix)
 	if r.Outcome.Used() && n.position.Strained() {
 		n.loosenBiases(spec)
@@ -114,6 +115,7 @@ const clockHeadingRad = 4 * geo.Degree
 // doubtClock begins to estimate the offset of the IMU's stamps, which means nothing until
 // there are fixes.
 func (n *navigator) doubtClock(known *Calibration) {
+	n.ins.Filter().Hold(n.ins.Late, n.ins.HeadingSigma() > clockHeadingRad)
 	if n.ins.Filter().Variance(n.ins.Late) > 0 {
 		return
 	}

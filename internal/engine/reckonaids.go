@@ -2,6 +2,7 @@ package engine
 
 import (
 	"navd/internal/aid"
+	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/gnss"
@@ -12,6 +13,7 @@ import (
 type fixAids struct {
 	position    aid.Position
 	velocity    aid.Velocity
+	ranges      aid.Ranges
 	measurement *ekf.Measurement
 
 	fixes     cadence
@@ -22,10 +24,15 @@ type fixAids struct {
 // attach adds the aids' states to a process that has just started.
 func (a *fixAids) attach(p mech.Process, antennaBody geo.Vec3) {
 	a.position, a.velocity, a.hasHeight = aid.NewPosition(p, antennaBody), aid.NewVelocity(p, antennaBody), false
+	a.ranges = aid.NewRanges(a.position.Antenna)
 }
 
-// fuse uses a fix that is valid where the process stands, and returns what came of its position.
-func (a *fixAids) fuse(p mech.Process, fix *gnss.Fix, status *Status) aid.Result {
+// fuse uses an epoch that is valid where the process stands, and returns what came of its position.
+func (a *fixAids) fuse(p mech.Process, ev *Event, status *Status) aid.Result {
+	if ev.Kind == KindRanges {
+		return a.fuseView(p, ev.View, status)
+	}
+	fix := &ev.Fix
 	if fix.HasHeight && !a.hasHeight {
 		const guessedHeightM = 1000.0 // the doubt of the height of a 2D fix
 		down := fix.Position.ECEFToNED()[2].Scale(guessedHeightM)
@@ -35,11 +42,32 @@ func (a *fixAids) fuse(p mech.Process, fix *gnss.Fix, status *Status) aid.Result
 	r := a.position.Fuse(p, a.measurement, fix)
 	status.Aids[AidPosition].Record(r, fix.Time)
 	if r.Outcome.Used() {
-		a.last = positionRecord{
-			time: fix.Time, quality: fix.Quality, satellites: fix.Satellites,
-			coastAfterS: max(leastCoastS, coastIntervals*a.fixes.intervalS()), any: true,
-		}
+		a.note(fix.Time, fix.Quality, fix.Satellites)
 	}
 	status.Aids[AidVelocity].Record(a.velocity.Fuse(p, a.measurement, fix), fix.Time)
 	return r
+}
+
+func (a *fixAids) note(t clock.Time, quality gnss.Quality, satellites uint8) {
+	a.last = positionRecord{t, quality, satellites, max(leastCoastS, coastIntervals*a.fixes.intervalS()), true}
+}
+
+// fuseView is Farrell's section 9.5.
+func (a *fixAids) fuseView(p mech.Process, view *gnss.View, status *Status) aid.Result {
+	code, doppler := a.ranges.Fuse(p, a.measurement, view)
+	status.Aids[AidCode].Record(code, view.Time)
+	status.Aids[AidDoppler].Record(doppler, view.Time)
+	status.Satellites = a.ranges.Verdicts
+	if doppler.Outcome == aid.Repaired {
+		return doppler
+	}
+	if code.Outcome.Used() && code.Rows >= leastSights {
+		quality := gnss.Single
+		if view.Differential {
+			quality = gnss.DGNSS
+		}
+		a.hasHeight = true
+		a.note(view.Time, quality, uint8(code.Rows))
+	}
+	return code
 }

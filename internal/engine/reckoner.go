@@ -129,17 +129,19 @@ func (r *reckoner) advance(roll *heldRoll, to clock.Time) {
 func (r *reckoner) headingSigma() float64 { return root(r.filter.Variance(r.model.Heading)) }
 
 // fuseFix uses a fix that is valid at the reckoner's time.
-func (r *reckoner) fuseFix(fix *gnss.Fix, steers bool) {
-	marked := r.search.mark(fix)
+func (r *reckoner) fuseFix(ev *Event, steers bool) {
+	fix := &ev.Fix
+	placed := fix.Quality != gnss.None
+	marked := placed && r.search.mark(fix)
 	if r.running && r.headingSigma() > lostHeadingRad {
 		r.stop()
 	}
-	if !r.running && !r.restore(fix) && (!marked || !steers || !r.find(fix)) {
+	if !r.running && (!placed || !r.restore(fix) && (!marked || !steers || !r.find(fix))) {
 		return
 	}
 	r.model.Aim()
 	before := r.model.LevelToECEF
-	result := r.aids.fuse(&r.model, fix, r.status)
+	result := r.aids.fuse(&r.model, ev, r.status)
 	if r.status.Restored == Unconfirmed {
 		if r.swungRad += before.Inverse().Mul(r.model.LevelToECEF).Log().Z; math.Abs(r.swungRad) > 3*nudgedRad {
 			result.Outcome = aid.Lost

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"navd/internal/clock"
-	"navd/internal/gnss"
 	"navd/internal/ring"
 	"navd/internal/wheel"
 )
@@ -43,7 +42,7 @@ func (f *reckonFilter) step(ev *Event) *Correction {
 	switch ev.Kind {
 	case KindWheel:
 		f.addSample(&ev.Wheel)
-	case KindFix:
+	case KindFix, KindRanges:
 		f.addFix(ev)
 	default:
 	}
@@ -78,11 +77,9 @@ func (f *reckonFilter) addSample(s *wheel.Sample) {
 
 func (f *reckonFilter) addFix(ev *Event) {
 	switch fix := &ev.Fix; {
-	case fix.Check() != nil:
-		f.status.BadFixes++
-	case fix.Quality == gnss.None || !f.feed.begun:
+	case !f.status.usable(ev) || !f.feed.begun:
 	case f.feed.newest.Sub(fix.Time) > f.reckoner.cfg.MaxDelay:
-		f.status.Aids[AidPosition].Late++
+		f.status.countLate(ev)
 	default:
 		f.queue.insert(ev)
 	}
@@ -92,13 +89,14 @@ func (f *reckonFilter) addFix(ev *Event) {
 func (f *reckonFilter) work() (moved bool) {
 	r := &f.reckoner
 	for ; f.feed.begun && f.queue.Len() > 0 && *f.queue.At(0).Time() <= f.feed.newest; f.queue.Pop() {
-		fix := &f.queue.At(0).Fix
+		ev := f.queue.At(0)
+		fix := &ev.Fix
 		if fix.Time < r.time || !r.aids.fixes.add(fix.Time) {
-			f.status.Aids[AidPosition].Late++
+			f.status.countLate(ev)
 			continue
 		}
 		f.advance(fix.Time)
-		r.fuseFix(fix, f.feed.steers)
+		r.fuseFix(ev, f.feed.steers)
 		moved = true
 	}
 	if horizon := f.feed.newest.Add(-r.cfg.MaxDelay); f.feed.begun && horizon.Sub(r.time) >= idleStep {
