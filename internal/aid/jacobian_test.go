@@ -40,6 +40,8 @@ var models = []struct {
 	{"Standstill", 3, exact, windowLeftOut, func(*rig) Model { return &Standstill{} }},
 	{"Chassis of a car", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Car()) }},
 	{"Chassis of a rover", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Rover()) }},
+	{"Code", 3, exact, 0, func(r *rig) Model { return rangesModel(r, false) }},
+	{"Doppler", 3, lagged, windowLeftOut, func(r *rig) Model { return rangesModel(r, true) }},
 	{"Wheel", 1, lagged, windowLeftOut, wheelModel},
 	{"Wheel difference", 1, lagged, windowLeftOut, differenceModel},
 	{"Position with its lever arm", 3, exact, 0, func(r *rig) Model {

@@ -35,6 +35,11 @@ type jury struct {
 	since    clock.Time
 }
 
+// due reports whether the next try will end a dispute by yielding.
+func (j *jury) due(view *gnss.View, r *rules) bool {
+	return j.disputed && view.Time.SecondsSince(j.since) >= r.patienceS
+}
+
 // try builds the group with linearize, which leaves out what j.out marks, lets setClock take out a step, leaves out the rows
 // that do not fit, and uses the rest.
 func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules, linearize func(), setClock func() bool) Result {
@@ -45,7 +50,7 @@ func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules
 		return in, ok && m.Len() > 0
 	}
 	result := Result{Outcome: Accepted}
-	if j.disputed && view.Time.SecondsSince(j.since) >= r.patienceS {
+	if j.due(view, r) {
 		p.Unsettle(r.upset)
 		j.disputed, result.Outcome = false, r.outcome
 	}

@@ -55,6 +55,9 @@ func (a *Ranges) Fuse(p mech.Process, m *ekf.Measurement, view *gnss.View) (code
 func (a *Ranges) FuseDoppler(p mech.Process, m *ekf.Measurement, view *gnss.View) Result {
 	f := p.Filter()
 	a.advance(f, view)
+	if a.doppler.due(view, &dopplerRules) {
+		f.Rescale(a.clock.drift, 1, setDriftMPerS*setDriftMPerS)
+	}
 	return a.doppler.try(p, m, view, &dopplerRules, func() { a.linearizeDoppler(p, m, view, &a.doppler.out) },
 		func() bool { return follow(f, m, a.clock.drift, setDriftMPerS, setDriftMPerS) })
 }
@@ -62,6 +65,10 @@ func (a *Ranges) FuseDoppler(p mech.Process, m *ekf.Measurement, view *gnss.View
 // FuseCode is the second.
 func (a *Ranges) FuseCode(p mech.Process, m *ekf.Measurement, view *gnss.View) Result {
 	f := p.Filter()
+	if a.code.due(view, &codeRules) { // the clock and the satellites' errors have taken a share of the fault
+		a.startAgain(f, view)
+		a.follow(f, view)
+	}
 	r := a.code.try(p, m, view, &codeRules, func() { a.linearizeCode(p, m, view, &a.code.out) },
 		func() bool { return follow(f, m, a.clock.bias, setBiasM, loneStepM) })
 
@@ -84,15 +91,25 @@ func (a *Ranges) advance(f *ekf.Filter, view *gnss.View) {
 		f.Rescale(a.iono, keep, ionoVariance*(1-keep*keep))
 		a.clock.advance(f, a.dt)
 	}
-	if now != a.source { // the errors are now others
-		a.tracks.forget(f, view.Time.Add(clock.Seconds(2*trackS)))
-		f.Reset(a.iono, view.ZenithIonoSigmaM)
-		f.Rescale(a.clock.bias, 1, setBiasM*setBiasM)
-		for _, b := range a.clock.systems {
-			f.Rescale(b, 1, systemBiasM*systemBiasM)
-		}
+	if now != a.source {
+		a.startAgain(f, view)
 	}
 	a.time, a.source = view.Time, now
+	a.follow(f, view)
+}
+
+// startAgain forgets the errors of the ranges.
+func (a *Ranges) startAgain(f *ekf.Filter, view *gnss.View) {
+	a.tracks.forget(f, view.Time.Add(clock.Seconds(2*trackS)))
+	f.Reset(a.iono, view.ZenithIonoSigmaM)
+	f.Rescale(a.clock.bias, 1, setBiasM*setBiasM)
+	for _, b := range a.clock.systems {
+		f.Rescale(b, 1, systemBiasM*systemBiasM)
+	}
+}
+
+// follow gives each sight its states.
+func (a *Ranges) follow(f *ekf.Filter, view *gnss.View) {
 	a.tracks.forget(f, view.Time)
 	for i := range view.Sights {
 		s := &view.Sights[i]

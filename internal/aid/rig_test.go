@@ -13,7 +13,7 @@ import (
 	"navd/internal/mech"
 )
 
-const capacity = 42
+const capacity = 42 + RangeStates
 
 var (
 	home      = geo.Geodetic{LatRad: -33 * geo.Degree, LonRad: 151 * geo.Degree, HeightM: 80}
@@ -32,7 +32,7 @@ type rig struct {
 // newRig returns a rig that is parked at home, level and facing north, and knows it.
 func newRig(spec imu.Spec) *rig {
 	r := &rig{
-		m: ekf.NewMeasurement(3, capacity), rng: rand.New(rand.NewPCG(1, 3)),
+		m: ekf.NewMeasurement(gnss.MaxSights, capacity), rng: rand.New(rand.NewPCG(1, 3)),
 		reading: mech.Interval{Accel: homeToNED.Apply(geo.Gravity(home.ECEF())).Scale(-1), Gyro: homeToNED.Apply(geo.EarthRateECEF())},
 		noise:   mech.Noise{Accel: geo.Splat(spec.Accel.Noise * spec.Accel.Noise), Gyro: geo.Splat(spec.Gyro.Noise * spec.Gyro.Noise)},
 	}

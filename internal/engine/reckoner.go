@@ -153,7 +153,7 @@ func (r *reckoner) fuseFix(ev *Event, steers bool) {
 	switch {
 	case result.Outcome == aid.Repaired || result.Outcome == aid.Lost || !r.filter.Sound():
 		r.lose()
-	case r.convicts(fix, result):
+	case placed && r.convicts(fix, result):
 		r.running, r.search.n = false, 0 // what was learned before still holds
 		r.resets++
 		if r.status.Restored == Unconfirmed {
