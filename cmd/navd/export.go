@@ -15,7 +15,8 @@ func newExportCommand() *cobra.Command {
 		Use:   "export LOG... DIR",
 		Short: "Write a field log as plain files",
 		Long: `Export writes a field log into DIR as imu.csv, fixes.csv, wheel.csv if there were
-wheels, the logged solution.csv, navd.toml, and the receiver's bytes as gnss.ubx.
+wheels, the logged solution.csv, navd.toml, the receiver's bytes as gnss.ubx,
+and any corrections as base.rtcm3.
 What the daemon had loaded goes into calibration.toml and pose.toml, for replay --state.
 LOG is a file, the parts of a run, or a folder.`,
 		Example: `  navd export /var/lib/navd/logs --run 12 trip

@@ -13,6 +13,7 @@ import (
 	"navd/internal/checkup"
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
+	"navd/internal/gnss/scan"
 	"navd/internal/output"
 	"navd/internal/ring"
 	"navd/internal/web"
@@ -51,6 +52,7 @@ type Daemon struct {
 	feeds   []*Feed
 	sinks   []Sink
 	inputs  *ring.Queue[Input]
+	base    chan scan.Frame // from onBaseFrame to the receiver's goroutine
 	loop    mechanizer
 	filter  estimator
 	checkup *checkup.Observer // on the filter's goroutine
@@ -76,6 +78,7 @@ func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 		sources: sources,
 		sinks:   sinks,
 		inputs:  ring.NewQueue[Input](ringEvents),
+		base:    make(chan scan.Frame, baseFrames),
 		loop:    engine.NewLoop(cfg),
 		filter:  engine.NewFilter(cfg),
 		checkup: checkup.New(cfg),

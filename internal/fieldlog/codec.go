@@ -10,7 +10,7 @@ import (
 )
 
 // maxField is the greatest field number that a reader looks at.
-const maxField = 63
+const maxField = 127
 
 type direction uint8
 
@@ -25,6 +25,7 @@ const (
 type codec struct {
 	direction direction
 	data      []byte              // encoding: the message so far
+	packed    []byte              // encoding: the values of one field
 	values    [maxField + 1]value // decoding: by field number
 	fields    []field             // describing
 }

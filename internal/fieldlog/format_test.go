@@ -54,6 +54,19 @@ func roundTrip(t *testing.T, m Message) Message {
 // fill gives every field a random value, so that one which the format lacks shows.
 func fill(v reflect.Value, random *rand.Rand) {
 	switch {
+	case v.Type() == reflect.TypeFor[gnss.Sat]():
+		v.Set(reflect.ValueOf(gnss.Sat{System: gnss.System(random.IntN(int(gnss.Systems))), PRN: uint8(1 + random.IntN(gnss.MaxPRN))}))
+	case v.Kind() == reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(v.Elem(), random)
+	case v.Kind() == reflect.Slice:
+		n := random.IntN(4)
+		v.Set(reflect.MakeSlice(v.Type(), n, n))
+		fallthrough
+	case v.Kind() == reflect.Array:
+		for i := range v.Len() {
+			fill(v.Index(i), random)
+		}
 	case v.Kind() == reflect.Struct:
 		for i := range v.NumField() {
 			fill(v.Field(i), random)
@@ -73,22 +86,31 @@ func fill(v reflect.Value, random *rand.Rand) {
 	}
 }
 
+func spell(m Message) string {
+	view := m.Input.Event.View
+	m.Input.Event.View = nil
+	return fmt.Sprintf("%#v %#v", m, view)
+}
+
 func TestEveryFieldComesBackBitForBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
-		var sample, fix, status Message
-		fill(reflect.ValueOf(&sample.Input).Elem(), random)
+		var all Input
+		status := Message{Topic: TopicAid}
+		fill(reflect.ValueOf(&all).Elem(), random)
 		fill(reflect.ValueOf(&status.Aid).Elem(), random)
-		fix.Input = sample.Input
-		e := sample.Input.Event
-		sample.Topic, sample.Input.Event = TopicIMU, engine.Event{Kind: engine.KindIMU, Timeline: e.Timeline, IMU: e.IMU}
-		fix.Topic, fix.Input.Event = TopicFix, engine.Event{Kind: engine.KindFix, Timeline: e.Timeline, Fix: e.Fix}
-		speeds := Message{Topic: TopicWheel, Input: fix.Input}
-		speeds.Input.Event = engine.Event{Kind: engine.KindWheel, Timeline: e.Timeline, Wheel: e.Wheel}
-		status.Topic = TopicAid
-		for _, m := range []Message{sample, fix, speeds, status} {
+		messages, e := []Message{status}, all.Event
+		for kind, ev := range [len(inputKinds)]engine.Event{
+			engine.KindIMU: {IMU: e.IMU}, engine.KindFix: {Fix: e.Fix}, engine.KindWheel: {Wheel: e.Wheel},
+			engine.KindRanges: {Fix: e.Fix, View: e.View},
+		} {
+			ev.Kind, ev.Timeline = engine.Kind(kind), e.Timeline
+			all.Event = ev
+			messages = append(messages, Message{Topic: topicOf(ev.Kind), Input: all})
+		}
+		for _, m := range messages {
 			// The text tells −0 from 0, which == does not.
-			if got, want := fmt.Sprintf("%#v", roundTrip(t, m)), fmt.Sprintf("%#v", m); got != want {
+			if got, want := spell(roundTrip(t, m)), spell(m); got != want {
 				t.Fatalf("got  %s\nwant %s", got, want)
 			}
 		}
@@ -203,7 +225,7 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 		} else {
 			want["lon_rad"], want["ve"], want["sd"], want["fix"], want["has_h"] = f.Position.LonRad, f.Velocity.E, f.PositionSigma.D, "fixed", true
 		}
-		next(topics[inputTopics[in.Event.Kind]].name, want)
+		next(topicOf(in.Event.Kind).label().name, want)
 	}
 	track := got.Topics["/track"]
 	for _, row := range r.rows {

@@ -45,8 +45,18 @@ type step struct {
 	hasRow bool
 }
 
-// piece is some of the receiver's bytes.
+// The devices whose bytes are kept as they came.
+const (
+	fromReceiver = iota
+	fromBase
+	byteSources
+)
+
+var byteTopics = [byteSources]Topic{fromReceiver: TopicReceiver, fromBase: TopicBase}
+
+// piece is some of their bytes.
 type piece struct {
+	source int
 	read   clock.Mono
 	offset uint64
 	size   int
@@ -60,7 +70,9 @@ type Log struct {
 	pieces *ring.Queue[piece]
 	next   step // the fast loop's own
 
-	inputs, bytes atomic.Uint64 // given so far, whether or not they fitted
+	// What was given so far, whether or not it fitted.
+	inputs atomic.Uint64
+	bytes  [byteSources]atomic.Uint64
 
 	wake, closing, done chan struct{}
 
@@ -103,11 +115,16 @@ func (l *Log) Record(in *Input) {
 }
 
 // Receive queues the receiver's next bytes. It neither waits nor allocates.
-func (l *Log) Receive(data []byte, read clock.Mono) {
+func (l *Log) Receive(data []byte, read clock.Mono) { l.queue(fromReceiver, data, read) }
+
+// ReceiveBase does the same for the base's corrections, and may have another goroutine.
+func (l *Log) ReceiveBase(data []byte, read clock.Mono) { l.queue(fromBase, data, read) }
+
+func (l *Log) queue(source int, data []byte, read clock.Mono) {
 	for len(data) > 0 {
-		p := piece{read: read}
+		p := piece{source: source, read: read}
 		p.size = copy(p.data[:], data)
-		p.offset = l.bytes.Add(uint64(p.size)) - uint64(p.size)
+		p.offset = l.bytes[source].Add(uint64(p.size)) - uint64(p.size)
 		l.pieces.Push(&p)
 		data = data[p.size:]
 	}
@@ -123,8 +140,8 @@ func (l *Log) nudge(waiting int) {
 	}
 }
 
-// Status counts the inputs that were written, and as lost both inputs and pieces of the
-// receiver's bytes. It may be called from any goroutine, also after Close.
+// Status counts the inputs that were written, and as lost both inputs and pieces of
+// bytes. It may be called from any goroutine, also after Close.
 func (l *Log) Status() output.Status {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -155,7 +155,7 @@ func (r *Reader) getPast(err error) error {
 // decode reports whether the record was a message for the caller.
 func (r *Reader) decode(record *mcap.Record) bool {
 	topic := Topic(0)
-	for topic < topicCount && topics[topic].name != record.Channel.Topic {
+	for topic < topicCount && topic.label().name != record.Channel.Topic {
 		topic++
 	}
 	switch topic {

@@ -121,6 +121,7 @@ type contents struct {
 	bytes     []byte
 	reads     clock.Mono // the sum of their times
 	readBytes int64
+	base      []byte
 	aids      []string
 	gaps      []Gap
 	warnings  []string
@@ -149,6 +150,8 @@ func read(paths ...string) (c contents, err error) {
 			for i, size := range m.Receiver.Sizes {
 				c.reads, c.readBytes = c.reads+m.Receiver.Read+clock.Mono(m.Receiver.LaterNs[i]), c.readBytes+size
 			}
+		case TopicBase:
+			c.base = append(c.base, m.Receiver.Data...)
 		case TopicAid:
 			c.aids = append(c.aids, m.Aid.Name)
 		case TopicGap:

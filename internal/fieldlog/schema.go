@@ -36,7 +36,7 @@ type field struct {
 func (t Topic) schema() (mcap.Schema, error) {
 	c := codec{direction: describing}
 	c.message(&Message{Topic: t})
-	fullName := topics[t].schema
+	fullName := t.label().schema
 	pkg, name, _ := strings.Cut(fullName, ".")
 	message := &descriptorpb.DescriptorProto{Name: &name}
 	for _, f := range c.fields {

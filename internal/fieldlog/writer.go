@@ -26,8 +26,11 @@ const (
 	wholeInterval = 200 * time.Millisecond // between the rows that a viewer can plot and map
 )
 
-// place is how far a log has come, in inputs and in the receiver's bytes.
-type place struct{ inputs, bytes uint64 }
+// place is how far a log has come, in inputs and in each source's bytes.
+type place struct {
+	inputs uint64
+	bytes  [byteSources]uint64
+}
 
 // writer moves the rings' entries to the disk.
 type writer struct {
@@ -44,8 +47,9 @@ type writer struct {
 	codec    codec
 	message  Message
 
-	piece piece
-	step  step
+	piece     piece
+	gathering int // the source of the bytes in message
+	step      step
 
 	at, flushed            place  // with the open chunk, and without
 	heldInputs, heldPieces uint64 // in the open chunk
@@ -102,7 +106,7 @@ func (w *writer) finish(now clock.Mono) {
 	w.settings.PartBytes = math.MaxInt64 // so that the last chunk starts no empty part
 	w.work(now)
 	if w.out != nil {
-		w.markGap(place{w.log.inputs.Load(), w.log.bytes.Load()}, now)
+		w.markGap(place{w.log.inputs.Load(), [...]uint64{w.log.bytes[fromReceiver].Load(), w.log.bytes[fromBase].Load()}}, now)
 		w.closePart(w.out.Close())
 	}
 	if w.store != nil {
@@ -119,7 +123,7 @@ func (w *writer) putStep(s *step) {
 	w.markGap(place{in.Number - 1, w.at.bytes}, in.Arrival)
 	w.message.Input, w.message.rowSteps = *in, w.message.rowSteps[:0]
 	whole := s.hasRow && !w.stepTo(s)
-	w.put(inputTopics[in.Event.Kind], in.Arrival)
+	w.put(topicOf(in.Event.Kind), in.Arrival)
 	if whole {
 		w.put(TopicSolution, in.Arrival)
 		w.wholeAt = in.Arrival.Add(wholeInterval)
@@ -145,10 +149,10 @@ func (w *writer) stepTo(s *step) bool {
 	return false
 }
 
-// gather adds a piece to the receiver's message. A UART's reads are too small for a message each.
+// gather adds a piece to its source's message. A UART's reads are too small for a message each.
 func (w *writer) gather(p *piece) {
 	r := &w.message.Receiver
-	if p.offset != r.Offset+uint64(len(r.Data)) || len(r.Data) >= gatherBytes {
+	if p.source != w.gathering || p.offset != r.Offset+uint64(len(r.Data)) || len(r.Data) >= gatherBytes {
 		w.putGathered()
 	}
 	if w.out == nil {
@@ -156,7 +160,7 @@ func (w *writer) gather(p *piece) {
 		return
 	}
 	if len(r.Data) == 0 {
-		r.Read, r.Offset = p.read, p.offset
+		r.Read, r.Offset, w.gathering = p.read, p.offset, p.source
 	}
 	if later := int64(p.read - r.Read); len(r.Sizes) == 0 || later != r.LaterNs[len(r.LaterNs)-1] {
 		r.Sizes, r.LaterNs = append(r.Sizes, 0), append(r.LaterNs, later)
@@ -171,9 +175,11 @@ func (w *writer) putGathered() {
 	if len(r.Data) == 0 {
 		return
 	}
-	w.markGap(place{w.at.inputs, r.Offset}, r.Read)
-	w.put(TopicReceiver, r.Read)
-	w.at.bytes += uint64(len(r.Data))
+	to := w.at
+	to.bytes[w.gathering] = r.Offset
+	w.markGap(to, r.Read)
+	w.put(byteTopics[w.gathering], r.Read)
+	w.at.bytes[w.gathering] += uint64(len(r.Data))
 	r.Data, r.Sizes, r.LaterNs = r.Data[:0], r.Sizes[:0], r.LaterNs[:0]
 	w.flushIfFull()
 }
@@ -183,11 +189,17 @@ func (w *writer) markGap(to place, at clock.Mono) {
 	if to == w.at {
 		return
 	}
-	cause := errSlow
-	if w.fault != nil && (to.inputs > w.at.inputs && w.at.inputs == w.failedAt.inputs || to.bytes > w.at.bytes && w.at.bytes == w.failedAt.bytes) {
+	cause, sinceFault := errSlow, to.inputs > w.at.inputs && w.at.inputs == w.failedAt.inputs
+	for i, from := range w.at.bytes {
+		sinceFault = sinceFault || to.bytes[i] > from && from == w.failedAt.bytes[i]
+	}
+	if w.fault != nil && sinceFault {
 		cause = w.fault
 	}
-	w.message.Gap = Gap{to.inputs - w.at.inputs, to.bytes - w.at.bytes, cause.Error()}
+	w.message.Gap = Gap{
+		Inputs: to.inputs - w.at.inputs, Cause: cause.Error(),
+		ReceiverBytes: to.bytes[fromReceiver] - w.at.bytes[fromReceiver], BaseBytes: to.bytes[fromBase] - w.at.bytes[fromBase],
+	}
 	w.put(TopicGap, at)
 	w.log.count(0, 0, cause)
 	w.at = to
@@ -248,7 +260,7 @@ func (w *writer) describe() error {
 		if err != nil {
 			return err
 		}
-		w.channels[topic] = w.out.AddChannel(mcap.Channel{Topic: topics[topic].name, MessageEncoding: protobuf, SchemaID: w.out.AddSchema(schema)})
+		w.channels[topic] = w.out.AddChannel(mcap.Channel{Topic: topic.label().name, MessageEncoding: protobuf, SchemaID: w.out.AddSchema(schema)})
 	}
 	return nil
 }

@@ -27,6 +27,7 @@ const (
 	solutionFileName = "solution.csv"
 	settingsFileName = "navd.toml"
 	receiverFileName = "gnss.ubx"
+	baseFileName     = "base.rtcm3"
 )
 
 // maxScales bounds the files of an export, which are all open at once.
@@ -68,20 +69,33 @@ type aidFile struct {
 	started bool
 }
 
+// byteFile takes a device's bytes as they came.
+type byteFile struct {
+	*record.File
+	end, missing uint64 // up to where the survey has read
+}
+
+func (f *byteFile) survey(r *fieldlog.ReceiverBytes) {
+	if f.end > 0 {
+		f.missing += r.Offset - min(f.end, r.Offset)
+	}
+	f.end = r.Offset + uint64(len(r.Data))
+}
+
 // export is the state of one export.
 type export struct {
 	ExportOptions
 	scales []*scale
 
-	inputs, bytes               uint64 // up to where the survey has read
-	missingInputs, missingBytes uint64
-	startsLate                  bool
-	stray                       int // fixes and wheel samples that do not follow the one before
+	inputs, missingInputs uint64 // up to where the survey has read
+	receiver, base        byteFile
+	startsLate            bool
+	stray                 int // fixes and wheel samples that do not follow the one before
 
-	names              []string
-	files              []*record.File
-	solution, receiver *record.File
-	line               []byte
+	names    []string
+	files    []*record.File
+	solution *record.File
+	line     []byte
 }
 
 // Export writes a field log as the files that replay takes, and returns their names. It
@@ -139,11 +153,11 @@ func (e *export) scaleOf(in *fieldlog.Input) *scale {
 }
 
 func (e *export) survey(m *fieldlog.Message) error {
-	if r := &m.Receiver; m.Topic == fieldlog.TopicReceiver {
-		if e.bytes > 0 {
-			e.missingBytes += r.Offset - min(e.bytes, r.Offset)
-		}
-		e.bytes = r.Offset + uint64(len(r.Data))
+	if m.Topic == fieldlog.TopicReceiver {
+		e.receiver.survey(&m.Receiver)
+	}
+	if m.Topic == fieldlog.TopicBase {
+		e.base.survey(&m.Receiver)
 	}
 	if !m.Topic.IsInput() {
 		return nil
@@ -185,8 +199,11 @@ func (e *export) survey(m *fieldlog.Message) error {
 }
 
 func (e *export) warnings(settings []byte) (warnings []string) {
-	if e.missingInputs+e.missingBytes > 0 {
-		warnings = append(warnings, fmt.Sprintf("the log has gaps: %d inputs and %d of the receiver's bytes are missing", e.missingInputs, e.missingBytes))
+	if e.missingInputs+e.receiver.missing > 0 {
+		warnings = append(warnings, fmt.Sprintf("the log has gaps: %d inputs and %d of the receiver's bytes are missing", e.missingInputs, e.receiver.missing))
+	}
+	if e.base.missing > 0 {
+		warnings = append(warnings, fmt.Sprintf("the log has gaps: %d of the base's bytes are missing", e.base.missing))
 	}
 	if len(e.scales) > 1 {
 		warnings = append(warnings, fmt.Sprintf("the run has %d time scales: %s and %s hold the longest, and the others have files numbered in their order", len(e.scales), imuFileName, fixFileName))
@@ -272,7 +289,9 @@ func (e *export) createFiles(settings []byte) (err error) {
 	if _, err = e.createWith(settingsFileName, settings); err != nil {
 		return err
 	}
-	e.receiver, err = e.create(receiverFileName)
+	if e.receiver.File, err = e.create(receiverFileName); err == nil && e.base.end > 0 {
+		e.base.File, err = e.create(baseFileName)
+	}
 	return err
 }
 
@@ -293,6 +312,8 @@ func (e *export) write(m *fieldlog.Message) (err error) {
 	switch {
 	case m.Topic == fieldlog.TopicReceiver:
 		_, err = e.receiver.Write(m.Receiver.Data)
+	case m.Topic == fieldlog.TopicBase && e.base.File != nil:
+		_, err = e.base.Write(m.Receiver.Data)
 	case m.Topic == fieldlog.TopicSolution:
 		e.line = appendRow(e.line[:0], &m.Row)
 		_, err = e.solution.Write(e.line)
