@@ -44,6 +44,7 @@ type Carrier struct {
 	time        clock.Time
 	base        uint32
 	unfixedS    float64 // for how long integers have been held that make no fix
+	turn        int     // the phase that was last left out on suspicion
 }
 
 // NewCarrier returns the aid for an antenna.

@@ -23,6 +23,9 @@ const (
 	// shown a slip, which may as well have been a reflection.
 	fixMaskRad, slipBarS = 12 * geo.Degree, 3.0
 
+	// With ampleDirections, any one satellite can be spared.
+	ampleDirections = 7
+
 	// maxSearches bounds the work of an epoch. What is left waits for the next.
 	maxSearches = 8
 
@@ -64,7 +67,7 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 		ph.chosen = !ph.held && isHigh(ph) && ph.barredS <= 0
 	}
 	anchored := s.census(isHeld).directions >= leastDirections
-	for range maxSearches {
+	for attempt := range maxSearches {
 		taken := s.census(isTaken)
 		if taken.directions < leastDirections || taken.differences < leastDifferences || !s.agreed(taken) {
 			return
@@ -79,7 +82,13 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 			s.hold(p, m, found.Best)
 			return
 		}
-		s.leaveOut(found.Best, anchored)
+		if attempt == 0 && !anchored && found.SuccessRate >= sureSuccess && taken.directions >= ampleDirections {
+			// So strong a model fails by a faulty phase, which may be any. Each epoch suspects the next.
+			a.turn = (a.turn + 1) % len(s.phases)
+			s.leaveOut(s.phases[a.turn].track)
+		} else {
+			s.leaveOut(s.doubtful(found.Best, anchored))
+		}
 	}
 }
 
@@ -133,10 +142,9 @@ func (ph *phase) wholeWith(f *ekf.Filter, other *phase) float64 {
 	return f.At(ph.block.Index(), other.block.Index())
 }
 
-// leaveOut gives up the satellite that is least likely to be fixed. Unless held integers anchor
+// doubtful returns the satellite that is least likely to be fixed. Unless held integers anchor
 // the position, its fit has no say: to pick by fit would find a good one among wrong integers.
-func (s *CarrierScratch) leaveOut(best []float64, anchored bool) {
-	var worst *phaseTrack
+func (s *CarrierScratch) doubtful(best []float64, anchored bool) (worst *phaseTrack) {
 	most := -1.0
 	for i, u := range s.unknowns {
 		doubt := u.own.multipathM / math.Sin(u.own.sight.ElevationRad)
@@ -147,8 +155,12 @@ func (s *CarrierScratch) leaveOut(best []float64, anchored bool) {
 			worst, most = u.own.track, doubt
 		}
 	}
+	return worst
+}
+
+func (s *CarrierScratch) leaveOut(t *phaseTrack) {
 	for i := range s.phases {
-		if ph := &s.phases[i]; ph.track == worst {
+		if ph := &s.phases[i]; ph.track == t {
 			ph.chosen = false
 		}
 	}

@@ -34,7 +34,7 @@ func NewCruise(f *ekf.Filter, posECEF geo.Vec3) Cruise {
 // Advance lets dt seconds pass.
 func (c *Cruise) Advance(dt float64) {
 	const level, down = cruiseLevelWalk * cruiseLevelWalk, cruiseDownWalk * cruiseDownWalk
-	c.PosECEF = c.PosECEF.AddScaled(dt, c.VelECEF)
+	c.PosECEF, c.drift.PosECEF = c.PosECEF.AddScaled(dt, c.VelECEF), c.drift.PosECEF.AddScaled(dt, c.drift.VelECEF)
 	for i := range 3 {
 		c.filter.Integrate(c.Position.State(i), c.Velocity.State(i), dt)
 	}
@@ -54,7 +54,9 @@ func (c *Cruise) PositionError() ekf.Block { return c.Position }
 
 // Feedback implements Process.
 func (c *Cruise) Feedback() {
-	c.PosECEF, c.VelECEF = c.PosECEF.Add(c.filter.Take(c.Position)), c.VelECEF.Add(c.filter.Take(c.Velocity))
+	pos, vel := c.filter.Take(c.Position), c.filter.Take(c.Velocity)
+	c.PosECEF, c.drift.PosECEF = c.PosECEF.Add(pos), c.drift.PosECEF.Add(pos)
+	c.VelECEF, c.drift.VelECEF = c.VelECEF.Add(vel), c.drift.VelECEF.Add(vel)
 }
 
 // PositionOf implements Process.
