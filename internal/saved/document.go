@@ -32,20 +32,29 @@ func exact(x float64) string {
 	return text
 }
 
-// parse checks a file's format, version and rig, and returns its values.
-func parse[Value any](text []byte, format string, rig Rig) (map[string]Value, error) {
-	var head struct { // by itself, since a later version may shape the rest otherwise
+// parseHead checks a file's format and returns its version. It reads nothing else, since a
+// later version may shape the rest otherwise.
+func parseHead(text []byte, format string) (version int64, err error) {
+	var head struct {
 		Format  string
 		Version int64
 	}
-	if err := unmarshal(text, &head); err != nil {
-		return nil, err
-	}
-	switch {
+	switch err := unmarshal(text, &head); {
+	case err != nil:
+		return 0, err
 	case head.Format != format:
-		return nil, fmt.Errorf("it is empty, or another program's: there is no format = %q", format)
+		return 0, fmt.Errorf("it is empty, or another program's: there is no format = %q", format)
 	case head.Version > Version:
-		return nil, fmt.Errorf("it has version %d, and this navd reads up to %d: use a later navd", head.Version, Version)
+		return 0, fmt.Errorf("it has version %d, and this navd reads up to %d: use a later navd", head.Version, Version)
+	}
+	return head.Version, nil
+}
+
+// parse checks a file's format, version and rig, and returns its values.
+func parse[Value any](text []byte, format string, rig Rig) (map[string]Value, error) {
+	version, err := parseHead(text, format)
+	if err != nil {
+		return nil, err
 	}
 	var body struct {
 		Rig    map[string]string
@@ -54,7 +63,7 @@ func parse[Value any](text []byte, format string, rig Rig) (map[string]Value, er
 	if err := unmarshal(text, &body); err != nil {
 		return nil, err
 	}
-	if head.Version < 1 || len(body.Rig) == 0 || len(body.Values) == 0 || text[len(text)-1] != '\n' {
+	if version < 1 || len(body.Rig) == 0 || len(body.Values) == 0 || text[len(text)-1] != '\n' {
 		return nil, errors.New("it is damaged: it lacks its version, its rig, its values or the end of its last line")
 	}
 	return body.Values, rig.check(body.Rig)

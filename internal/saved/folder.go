@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// maxFileBytes is some hundreds of times a real file.
+	// maxFileBytes is several times the orbits of every satellite.
 	maxFileBytes = 1 << 20
 
 	tempMark = ".writing-"
@@ -23,16 +23,15 @@ const (
 // Read returns what dir holds for the rig, and why any file is of no use. It changes nothing.
 func Read(dir string, rig Rig) (s State, warnings []string) {
 	for _, name := range Names() {
-		if err := s.read(dir, name, rig); err != nil {
+		if err := readFile(filepath.Join(dir, name), func(text []byte) error { return s.decode(name, text, rig) }); err != nil {
 			warnings = append(warnings, fmt.Sprintf("%s: %v; starting without it", filepath.Join(dir, name), err))
 		}
 	}
 	return s, warnings
 }
 
-// read takes up one file, if it is there.
-func (s *State) read(dir, name string, rig Rig) error {
-	path := filepath.Join(dir, name)
+// readFile decodes one file, if it is there.
+func readFile(path string, decode func([]byte) error) error {
 	info, err := os.Stat(path)
 	switch {
 	case absent(err):
@@ -46,7 +45,7 @@ func (s *State) read(dir, name string, rig Rig) error {
 	if err != nil {
 		return fmt.Errorf("it cannot be read: %w", cause(err))
 	}
-	return s.decode(name, text, rig)
+	return decode(text)
 }
 
 // Folder writes one rig's files. A power cut leaves each as it was or as it was meant to
@@ -62,20 +61,25 @@ type Folder struct {
 func Open(dir string, rig Rig) (f *Folder, s State, warnings []string) {
 	f = &Folder{dir, rig, map[string]bool{}}
 	for _, name := range Names() {
-		f.sweep(name)
-		fault := s.read(dir, name, rig)
-		if fault == nil {
-			continue
-		}
-		f.inTheWay[name] = true
-		to, err := f.setAside(name)
-		fate := "set aside as " + to
-		if err != nil {
-			fate = fmt.Sprintf("left as it is, since it cannot be renamed (%v)", cause(err))
-		}
-		warnings = append(warnings, fmt.Sprintf("%s: %v; %s; starting without it", f.Path(name), fault, fate))
+		warnings = append(warnings, f.load(name, func(text []byte) error { return s.decode(name, text, rig) })...)
 	}
 	return f, s, warnings
+}
+
+// load decodes one file if it is there, and sets it aside if it is of no use.
+func (f *Folder) load(name string, decode func([]byte) error) (warnings []string) {
+	f.sweep(name)
+	fault := readFile(f.Path(name), decode)
+	if fault == nil {
+		return nil
+	}
+	f.inTheWay[name] = true
+	to, err := f.setAside(name)
+	fate := "set aside as " + to
+	if err != nil {
+		fate = fmt.Sprintf("left as it is, since it cannot be renamed (%v)", cause(err))
+	}
+	return []string{fmt.Sprintf("%s: %v; %s; starting without it", f.Path(name), fault, fate)}
 }
 
 // Path returns that of a file in the folder.

@@ -1,7 +1,7 @@
 // Package saved holds what navd remembers from one run to the next: the calibration, and
 // the pose at which the vehicle is parked. Each is a small TOML file that states its
 // version and the rig that it belongs to. Numbers are the engine's own, in SI units and
-// radians, so they read back exactly.
+// radians, so they read back exactly. The satellites' orbits have a third file, for any rig.
 //
 // A new calibration value is one line in calibration.go. It needs no new version, since a
 // missing value is unknown and a strange one is passed over.
