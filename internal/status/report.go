@@ -20,6 +20,7 @@ type Report struct {
 	Waiting string `json:"waiting"` // what navd waits for, in plain words; empty if nothing
 
 	MaxSigmaM  Number      `json:"max_sigma"`
+	Coupling   string      `json:"coupling"` // in use; empty before any GNSS input
 	Solution   Solution    `json:"solution"`
 	Fix        *Fix        `json:"raw_fix"` // nil before the first that has a position
 	Sensors    []Sensor    `json:"sensors"`
@@ -31,6 +32,12 @@ type Report struct {
 	Counters   []Counter   `json:"counters"` // of what the daemon itself has dropped
 	Events     []Event     `json:"events"`   // oldest first
 }
+
+// The couplings.
+const (
+	CouplingLoose = "loose" // fixes
+	CouplingTight = "tight" // each satellite's raw measurements
+)
 
 // Solution is the newest row, with the names and units of the files.
 type Solution struct {
@@ -150,8 +157,12 @@ type Satellite struct {
 	ID           int    `json:"id"`
 	ElevationDeg Number `json:"elevation"`
 	AzimuthDeg   Number `json:"azimuth"`
-	CN0DBHz      Number `json:"cn0"` // not known unless it is tracked
-	Used         bool   `json:"used"`
+	CN0DBHz      Number `json:"cn0"`  // not known unless it is tracked
+	Used         bool   `json:"used"` // by the receiver, or in tight coupling by navd
+
+	// Only tight coupling gives these.
+	ResidualM Number `json:"residual"` // of its pseudorange: measured less predicted
+	Rejected  bool   `json:"rejected"`
 }
 
 // Output is a stream, or the field log.

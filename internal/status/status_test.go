@@ -94,7 +94,7 @@ func TestTextShowsTheReportAndNoControlCharacter(t *testing.T) {
 	r.Sensors[2].Facts[0].Value = "F9P\x1b[2J\u009b\u202e\xff\nhealth\tok"
 	text := strings.Join(strings.Fields(r.Text()), " ")
 	for _, want := range []string{
-		"mode aided, fix fixed, 200.0 Hz", "horizontal 0.03 m", "yaw -21.3° ± 0.9°", "9 in view, 8 tracked, 6 used",
+		"mode aided, fix fixed, 200.0 Hz", "horizontal 0.03 m", "yaw -21.3° ± 0.9°", "9 in view, 8 tracked, 6 used", "coupling tight", "(+23.5 m)",
 		"/dev/ttyACM0 ok 5.0 Hz 0.1 s 871 2 1", "samples clipped: 12", "fix position 850 9 4 0 0.1 s 0.84",
 		"bounded speed 0 0 0 0 - -", "12.4 ± 2.1 ms", "losing: no space left", "F9P�[2J����health�ok",
 	} {

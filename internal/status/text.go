@@ -72,11 +72,15 @@ func (p page) summary(r *Report) {
 	p.row("accuracy", "horizontal "+s.SigmaM.as("%.2f m")+", vertical "+s.SD.as("%.2f m")+", age "+(s.AgeS+s.RowAgeS).as("%.1f s"))
 	p.row("motion", "speed "+s.Speed.as("%.2f m/s")+", roll "+s.RollDeg.as("%.1f°")+", pitch "+s.PitchDeg.as("%.1f°")+
 		", yaw "+s.YawDeg.as("%.1f°")+within(s.SYawDeg, "%.1f°"))
+	if r.Coupling != "" {
+		p.row("coupling", r.Coupling)
+	}
 	if f := r.Fix; f != nil {
 		p.row("raw fix", f.Fix+", sigma "+f.SigmaM.as("%.2f m")+", satellites "+f.Satellites.as("%.0f")+", age "+f.AgeS.as("%.1f s"))
 	}
 	if len(r.Satellites) > 0 {
 		var tracked, used int
+		var rejected []string
 		for _, sat := range r.Satellites {
 			if sat.CN0DBHz.Known() {
 				tracked++
@@ -84,8 +88,14 @@ func (p page) summary(r *Report) {
 			if sat.Used {
 				used++
 			}
+			if sat.Rejected {
+				rejected = append(rejected, fmt.Sprintf("%s %d (%s)", sat.System, sat.ID, sat.ResidualM.as("%+.1f m")))
+			}
 		}
 		p.row("sky", fmt.Sprintf("%d in view, %d tracked, %d used", len(r.Satellites), tracked, used))
+		if rejected != nil {
+			p.row("rejected", strings.Join(rejected, ", "))
+		}
 	}
 	p.row("clock", strings.TrimSuffix(r.Clock.Source+", drift "+r.Clock.DriftPPM.as("%.1f ppm")+
 		", jitter "+(r.Clock.JitterS*1000).as("%.3f ms")+", "+r.Clock.UTC, ", "))

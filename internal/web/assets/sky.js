@@ -17,16 +17,30 @@ export function showSky({ satellites, raw_fix: fix }) {
     [..."NESW"].map((name, i) => label("", ...polar(HORIZON + 12, i * 90), name)),
     satellites.filter((s) => known(s.elevation, s.azimuth) && s.elevation >= 0).map(drawSatellite));
   show("systems", satellites.length
-    ? [systemsTable(satellites), html("ul", { class: "legend" }, ["● used", "○ tracked", "× not heard"].map((key) => html("li", {}, key)))]
+    ? [systemsTable(satellites), legend(satellites)]
     : html("p", { class: "dim" }, `No list of satellites from a receiver. Used in the last fix: ${count(fix?.satellites)}.`));
+}
+
+function legend(satellites) {
+  const judged = satellites.some((s) => s.rejected || known(s.residual));
+  const keys = ["● used", "○ tracked", "× not heard", judged && "▲ rejected", judged && "+1.2 range residual, m"];
+  return html("ul", { class: "legend" }, keys.map((key) => key && html("li", {}, key)));
 }
 
 function drawSatellite(s) {
   const at = xy(...polar(HORIZON * (1 - s.elevation / 90), s.azimuth));
   return svg("g", { transform: `translate(${at})` },
-    s.used || known(s.cn0) ? svg("circle", { class: s.used ? "used" : "tracked", r: 4.5 }) : path("unheard", "M-4-4 4 4M4-4-4 4"),
-    label("name halo", 0, 12, letter(s.system) + s.id));
+    mark(s),
+    label("name halo", 0, 11, letter(s.system) + s.id),
+    known(s.residual) && label(`residual halo${s.rejected ? " refused" : ""}`, 0, -11, residual(s.residual)));
 }
+
+function mark(s) {
+  if (s.rejected) return path("rejected", "M0-6 6 4.5H-6Z");
+  return s.used || known(s.cn0) ? svg("circle", { class: s.used ? "used" : "tracked", r: 4.5 }) : path("unheard", "M-4-4 4 4M4-4-4 4");
+}
+
+const residual = (m) => (m < 0 ? "−" : "+") + Math.abs(m).toFixed(Math.abs(m) < 10 ? 1 : 0);
 
 function systemsTable(satellites) {
   const row = (name, ...cells) => html("tr", {}, html("th", {}, name), cells.map((cell) => html("td", {}, cell)));

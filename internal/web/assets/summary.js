@@ -17,11 +17,12 @@ export function showSummary(report) {
   const s = report.solution;
   const [mode, meaning, tone] = modes.get(s.mode) ?? [sentence(s.mode), "", ""];
   const drifted = known(s.sigma, report.max_sigma) && s.sigma > report.max_sigma;
+  const coupling = report.coupling ? `${report.coupling} coupling, ` : "";
   show("about", html("span", {}, report.version), html("span", {}, `up ${duration(report.uptime)}`));
   show("headline",
     figure("Mode", mode, meaning, report.healthy ? tone : "bad"),
     figure("Accuracy", plusMinus(s.sigma, metres) || UNKNOWN, drifted ? `over the limit of ${metres(report.max_sigma)}` : "horizontal, 1σ", drifted ? "bad" : ""),
-    figure("Fix", fixes.get(s.fix) ?? sentence(s.fix), known(s.age) ? `last used ${duration(s.age)} ago` : "none used yet"),
+    figure("Fix", fixes.get(s.fix) ?? sentence(s.fix), coupling + (known(s.age) ? `last used ${duration(s.age)} ago` : "none used yet")),
     figure("Speed", fixed(s.speed, 1, "\u00a0m/s"), `heading ${bearing(s.yaw)}`));
   show("verdict", verdict(report).map(([tone, text]) => html("li", { class: `note ${tone}` }, signed(tone, sentence(text)))));
 }

@@ -92,6 +92,9 @@ func testFaults(t *testing.T, b *tab) {
 	if n := eval[int](b, `document.querySelectorAll("#sky .used").length`); n != 6 {
 		t.Errorf("%d satellites are drawn as used, want 6", n)
 	}
+	b.checkText("#headline", "tight coupling")
+	b.checkText("#sky .refused", "+24")
+	b.checkText("#systems", "rejected", "residual")
 	b.checkScreens("faults")
 	b.checkConduct()
 }
