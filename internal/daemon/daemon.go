@@ -9,6 +9,7 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 
 	"navd/internal/checkup"
 	"navd/internal/engine"
@@ -16,6 +17,7 @@ import (
 	"navd/internal/gnss/scan"
 	"navd/internal/output"
 	"navd/internal/ring"
+	"navd/internal/saved"
 	"navd/internal/web"
 )
 
@@ -62,8 +64,9 @@ type Daemon struct {
 	server    *web.Server // nil unless Show was called
 	maxSigmaM float64     // for the server
 
-	fieldLog *fieldlog.Log // nil unless it is one of the sinks
-	memory   *memory       // nil: nothing is loaded or saved
+	fieldLog *fieldlog.Log                // nil unless it is one of the sinks
+	memory   *memory                      // nil: nothing is loaded or saved
+	orbits   atomic.Pointer[saved.Orbits] // the solver's, for the memory
 
 	readers      sync.Mutex // makes all callers of Status one reader
 	progress     ring.Latest[Progress]
@@ -155,6 +158,7 @@ type Status struct {
 	Vehicle  engine.Vehicle
 	Filter   engine.Status
 	Memory   MemoryStatus
+	Orbits   *saved.Orbits // nil until the satellites have sent any; never changed
 	Findings checkup.Findings
 	Overflow uint64 // inputs lost because the ring to the fast loop was full
 	Sources  []SourceStatus
@@ -167,7 +171,7 @@ func (d *Daemon) Status() Status {
 	d.readers.Lock()
 	s := Status{Progress: d.progress.Newest(), Filter: d.filterStatus.Newest(), Findings: d.findings.Newest(), Overflow: d.inputs.Lost()}
 	d.readers.Unlock()
-	s.Vehicle = d.vehicle
+	s.Vehicle, s.Orbits = d.vehicle, d.orbits.Load()
 	if d.memory != nil {
 		s.Memory = d.memory.snapshot()
 	}

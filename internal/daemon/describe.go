@@ -11,9 +11,6 @@ import (
 	"navd/internal/version"
 )
 
-// skyStaleAfter outlasts a receiver that lists its satellites at every tenth second.
-const skyStaleAfter = 15 * time.Second
-
 // Report implements web.Source.
 func (m *monitor) Report() status.Report {
 	m.mu.Lock()
@@ -23,7 +20,7 @@ func (m *monitor) Report() status.Report {
 		Format: status.Format, Version: version.String(), UptimeS: status.Number(m.uptimeS(s.at)),
 		MaxSigmaM: status.Number(m.maxSigmaM), Solution: m.solution(&s, old), Sensors: m.sensors(&s, old),
 		Aids: m.aids(&s), Learned: []status.Value{}, Clock: clockOf(&s.Status), Satellites: satellites(&s),
-		Outputs: outputs(&s, old), Counters: dropped(&s.Status), Events: m.events.List(),
+		Outputs: outputs(&s, old), Counters: dropped(&s.Status), Events: m.events.List(), Coupling: coupling(&s),
 	}
 	if fix, at := s.lastFix(); fix != nil {
 		r.Fix = status.FixOf(fix, s.at.Sub(at).Seconds())
@@ -120,22 +117,6 @@ func clockOf(s *Status) status.Clock {
 		}
 	}
 	return c
-}
-
-func satellites(s *moment) []status.Satellite {
-	list := []status.Satellite{}
-	for _, source := range s.Sources {
-		if source.Down || s.at.Sub(source.SkyAt) > skyStaleAfter {
-			continue
-		}
-		for _, sat := range source.Sky {
-			list = append(list, status.Satellite{
-				System: sat.System.String(), ID: sat.ID, Used: sat.Used, CN0DBHz: status.If(sat.CN0DBHz > 0, sat.CN0DBHz),
-				ElevationDeg: status.If(sat.HasDirection, sat.ElevationDeg), AzimuthDeg: status.If(sat.HasDirection, sat.AzimuthDeg),
-			})
-		}
-	}
-	return list
 }
 
 func outputs(s, old *moment) []status.Output {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"reflect"
 	"sync"
 	"time"
 
@@ -27,6 +28,10 @@ const (
 	// vehicle stands. Until then the loaded pose keeps its file.
 	poseGrace = 5 * time.Second
 
+	// orbitsSpacing is short beside the two hours for which an ephemeris holds, and long
+	// enough to spare an SD card. The first write comes with the calibration's.
+	orbitsSpacing = 15 * time.Minute
+
 	// memoryWait is how long a disk that hangs may keep the daemon from ending.
 	memoryWait = 2 * time.Second
 )
@@ -41,6 +46,7 @@ type MemoryStatus struct {
 type stateFolder interface {
 	SaveCalibration(*engine.Calibration) error
 	SavePose(*engine.Pose) error
+	SaveOrbits(*saved.Orbits) error
 }
 
 // memory keeps state.dir up to date. Like the reporter it only looks on, so a slow disk
@@ -61,6 +67,9 @@ type memory struct {
 	poseTriedAt   clock.Mono
 	removeAt      clock.Mono
 
+	orbits   *saved.Orbits // what their file holds
+	orbitsAt clock.Mono
+
 	mu     sync.Mutex // never held while the disk is used
 	status MemoryStatus
 }
@@ -74,7 +83,8 @@ func openMemory(s config.Settings) *memory {
 	note := func(level slog.Level, text string) {
 		m.status.Found = append(m.status.Found, Note{Level: level, Text: text})
 	}
-	for _, warning := range warnings {
+	orbits, more := folder.LoadOrbits()
+	for _, warning := range append(warnings, more...) {
 		note(slog.LevelWarn, warning)
 	}
 	if loaded.Calibration != nil {
@@ -85,13 +95,16 @@ func openMemory(s config.Settings) *memory {
 	if p := loaded.Pose; p != nil {
 		note(slog.LevelInfo, fmt.Sprintf("loaded %s: parked with yaw %.1f°", folder.Path(saved.PoseName), math.Mod(p.Attitude.YawRad/geo.Degree+360, 360)))
 	}
+	if m.orbits = orbits; orbits != nil {
+		note(slog.LevelInfo, fmt.Sprintf("loaded %s: %d ephemerides", folder.Path(saved.OrbitsName), len(orbits.Ephemerides)))
+	}
 	return m
 }
 
 func newMemory(folder stateFolder, loaded saved.State, now clock.Mono) *memory {
 	return &memory{
 		folder: folder, loaded: loaded, calibration: loaded.Calibration, saveAt: now.Add(saveInterval),
-		pose: loaded.Pose, poseSaved: loaded.Pose != nil, poseTriedAt: now.Add(-poseSpacing),
+		pose: loaded.Pose, poseSaved: loaded.Pose != nil, poseTriedAt: now.Add(-poseSpacing), orbitsAt: now.Add(saveInterval),
 	}
 }
 
@@ -133,6 +146,11 @@ func (m *memory) look(s *Status, now clock.Mono, last bool) {
 	if m.unsaved && (last || now >= m.saveAt) {
 		m.saveAt = now.Add(saveInterval)
 		m.unsaved = !m.record(m.folder.SaveCalibration(m.calibration))
+	}
+	if s.Orbits != nil && (last || now >= m.orbitsAt) && !reflect.DeepEqual(s.Orbits, m.orbits) {
+		if m.orbitsAt = now.Add(orbitsSpacing); m.record(m.folder.SaveOrbits(s.Orbits)) {
+			m.orbits = s.Orbits
+		}
 	}
 }
 

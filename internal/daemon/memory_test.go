@@ -30,6 +30,8 @@ func (d *diary) SaveCalibration(c *engine.Calibration) error {
 	return d.use("calibration")
 }
 
+func (d *diary) SaveOrbits(*saved.Orbits) error { return d.use("orbits") }
+
 func (d *diary) SavePose(p *engine.Pose) error {
 	if p == nil {
 		return d.use("remove")

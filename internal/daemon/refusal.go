@@ -37,6 +37,9 @@ type Refusal struct {
 }
 
 func (r *Refusals) add(cause Cause, in *Input, reference clock.Time) {
+	if in.Withheld { // the engine has lost nothing
+		return
+	}
 	r[cause] = Refusal{r[cause].Count + 1, cause, in.Event.Kind, mark{*in.Event.Time(), in.Arrival}, reference}
 }
 
@@ -50,7 +53,7 @@ func (r *Refusals) Total() (n uint64) {
 
 // String says what was wrong with the last input, and what to do.
 func (r Refusal) String() string {
-	what := [...]string{engine.KindIMU: "an IMU sample", engine.KindFix: "a fix", engine.KindWheel: "a wheel sample"}[r.kind]
+	what := [...]string{engine.KindIMU: "an IMU sample", engine.KindFix: "a fix", engine.KindWheel: "a wheel sample", engine.KindRanges: "a raw epoch"}[r.kind]
 	t, ahead := r.row.t, r.row.t.SecondsSince(r.reference)
 	switch r.cause {
 	case RefusedBackward:

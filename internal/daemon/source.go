@@ -64,6 +64,10 @@ type Input struct {
 	Made    clock.Mono // when the reading was made, or else Arrival
 
 	Following int // IMU rows that came after this one in its datagram
+
+	// Withheld marks a receiver's epoch that only sets the clock, since the engine gets
+	// that instant in another form or cannot use it.
+	Withheld bool
 }
 
 // SourceStatus is the state of a source, and its counts since the start.
@@ -85,6 +89,9 @@ type SourceStatus struct {
 	LastFixAt   clock.Mono
 	Sky         []nmea.Satellite
 	SkyAt       clock.Mono
+	Sights      []gnss.Sight // of the last view, so not to be changed
+	SightsTime  clock.Time
+	SightsAt    clock.Mono
 }
 
 // Feed is a source's way into the daemon. No method waits for another stage.
@@ -103,8 +110,11 @@ func (f *Feed) Put(in *Input) {
 	defer f.mu.Unlock()
 	f.status.Inputs++
 	f.status.LastInputAt = in.Arrival
-	if in.Event.Kind == engine.KindFix && in.Event.Fix.Quality != gnss.None {
+	if in.Event.IsGNSS() && in.Event.Fix.Quality != gnss.None {
 		f.status.LastFix, f.status.LastFixAt = in.Event.Fix, in.Arrival
+	}
+	if view := in.Event.View; view != nil {
+		f.status.Sights, f.status.SightsTime, f.status.SightsAt = view.Sights, in.Event.Fix.Time, in.Arrival
 	}
 }
 

@@ -42,7 +42,7 @@ type stamper struct {
 
 // scale is what holds for one timeline only.
 type scale struct {
-	imu, receiver, fixRows, wheel stream
+	imu, receiver, withheld, fixRows, wheel stream
 
 	newest    mark
 	hasNewest bool
@@ -54,6 +54,8 @@ func (s *stamper) streamOf(in *Input) *stream {
 		return &s.current.imu
 	case in.Event.Kind == engine.KindWheel:
 		return &s.current.wheel
+	case in.Withheld:
+		return &s.current.withheld
 	case in.Basis == BasisReceiver:
 		return &s.current.receiver
 	}
@@ -129,7 +131,7 @@ func (s *stamper) takePulse(in *Input) {
 func (s *stamper) vouches(st *stream, row mark) bool {
 	c := &s.current
 	return st != &c.imu && c.imu.started && row.t <= c.imu.last.t.Add(leapSlack) ||
-		st == &c.receiver && st.last.sharesScale(row)
+		(st == &c.receiver || st == &c.withheld) && st.last.sharesScale(row)
 }
 
 // finish counts the inputs that are still held, since nothing will bear them out.
@@ -163,7 +165,9 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 	if st.started && st.last.t.Sub(t) <= hostSlack {
 		t = max(t, st.last.t.Add(resolution))
 	}
-	*in.Event.Time() = t
+	if *in.Event.Time() = t; in.Event.View != nil {
+		in.Event.View.Time = t // before the filter and the log share it
+	}
 	return true
 }
 
@@ -183,7 +187,7 @@ func (s *stamper) checkScale(in *Input) bool {
 		return false
 	}
 	imuLeads := imu.started && !imu.basis.onHostClock() && in.Arrival.Sub(imu.last.arrival) < sameScale
-	if in.Event.Kind == engine.KindFix && imuLeads && !imu.last.sharesScale(row) {
+	if in.Event.IsGNSS() && imuLeads && !imu.last.sharesScale(row) {
 		s.refused.add(RefusedNotIMUScale, in, imu.last.t)
 		return false
 	}
@@ -208,8 +212,9 @@ func (s *stamper) pass(in *Input, st *stream) {
 	}
 	c.newest, c.hasNewest = row, true
 	st.basis, st.made = in.Basis, in.Made
-	in.Event.Timeline = s.timeline
-	s.emit(in, !s.mapping().Known())
+	if in.Event.Timeline = s.timeline; !in.Withheld {
+		s.emit(in, !s.mapping().Known())
+	}
 }
 
 // mapping returns the best way from the host's clock to the time of the timeline. Until

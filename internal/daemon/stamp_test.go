@@ -48,7 +48,7 @@ func newStampRig(t *testing.T) *stampRig {
 		list, s := &r.imu, stamped{*in.Event.Time(), in.Event.Timeline, onMono}
 		switch in.Event.Kind {
 		case engine.KindIMU:
-		case engine.KindFix:
+		case engine.KindFix, engine.KindRanges:
 			list = &r.fixes
 		case engine.KindWheel:
 			list = &r.wheels
