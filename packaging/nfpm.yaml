@@ -13,6 +13,8 @@ description: |
   streams the solution to other programs, and keeps a log that it can replay.
 depends:
   - systemd | systemd-standalone-sysusers | systemd-sysusers
+recommends:
+  - ca-certificates
 umask: 0o022
 contents:
   - src: dist/${ARCH}/navd

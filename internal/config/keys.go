@@ -77,7 +77,14 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"wheel.ticks_per_turn": func(v value) { s.Wheel.TicksPerTurn = v.number(1, maxTicksPerTurn, "ticks") },
 		"wheel.track":          func(v value) { s.Wheel.TrackM = v.number(minWheelM, maxTrackM, "m") },
 
-		"base.ecef":        func(v value) { s.Base.ECEF = v.ecef() },
+		"base.ecef":          func(v value) { s.Base.ECEF = v.ecef() },
+		"base.url":           func(v value) { s.Base.URL = v.baseURL() },
+		"base.user":          func(v value) { s.Base.User = v.user() },
+		"base.password_file": func(v value) { s.Base.PasswordFile = v.passwordFile() },
+		"base.ca_file":       func(v value) { s.Base.CAFile = v.text() },
+		"base.forward":       func(v value) { s.Base.Forward = v.boolean() },
+		"base.gga":           func(v value) { s.Base.GGA = v.boolean() },
+
 		"mag.declination":  func(v value) { s.Mag.DeclinationRad = new(v.number(-180, 180, "degrees") * geo.Degree) },
 		"filter.max_delay": func(v value) { s.Filter.MaxDelay = v.duration(engine.MaxDelayLimit) },
 

@@ -57,6 +57,9 @@ func Parse(name string, text []byte, sets []string) (Settings, error) {
 			return Settings{}, err
 		}
 	}
+	if key, why := s.Base.conflict(s.GNSS.Device); key != "" {
+		return Settings{}, &Error{places[key], fmt.Errorf("%s: %s", key, why)}
+	}
 	err := s.Log.fitParts(places["log.part_size"])
 	if err != nil {
 		return Settings{}, err
@@ -129,7 +132,7 @@ func applySet(known keys, set string) error {
 	key, text, ok := strings.Cut(set, "=")
 	key, text = strings.TrimSpace(key), strings.TrimSpace(text)
 	if !ok || key == "" {
-		return &Error{src.name, fmt.Errorf("%q is not key=value, such as vehicle=car", set)}
+		return &Error{src.name, fmt.Errorf("%s is not key=value, such as vehicle=car", withheld("", set))}
 	}
 	var table map[string]any
 	var data any = text // a bare word
@@ -137,8 +140,8 @@ func applySet(known keys, set string) error {
 	case err == nil && len(table) == 1:
 		data = table["v"]
 	case err != nil && strings.IndexAny(text, `[{"'`) == 0:
-		return &Error{src.name, fmt.Errorf("%s: %.80q is no TOML value (%s): put the whole argument in single quotes, and text within it in double quotes",
-			key, text, tomlCause(err))}
+		return &Error{src.name, fmt.Errorf("%s: %s is no TOML value (%s): put the whole argument in single quotes, and text within it in double quotes",
+			key, withheld(key, text), tomlCause(err))}
 	}
 	value{data, key, &src}.store(known, key)
 	return src.err

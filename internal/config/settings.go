@@ -19,7 +19,7 @@ type Settings struct {
 	Vehicle engine.Vehicle
 	IMU     IMU
 	GNSS    GNSS
-	Base    struct{ ECEF geo.Vec3 }           // m; zero: not given
+	Base    Base
 	Mag     struct{ DeclinationRad *float64 } // nil: not given
 	Wheel   wheel.Geometry
 	Filter  struct{ MaxDelay time.Duration }
@@ -98,6 +98,7 @@ func Default() Settings {
 	s := Settings{
 		IMU:  IMU{Driver: DriverStream},
 		GNSS: GNSS{Configure: true, Systems: allSystems},
+		Base: Base{Forward: true, GGA: true},
 		Log:  Log{Enabled: true, Dir: defaultLogDir(), BudgetBytes: defaultBudgetBytes, PartBytes: defaultPartBytes},
 		Output: Output{
 			MaxSigmaM: 25,

@@ -48,11 +48,14 @@ type Endpoint struct {
 	Address   string // host:port, or the path of a serial port or a pty
 	Baud      int    // of a serial port
 	Interface string // that a multicast group is reached by; empty: the routing table's
+	Mount     string // a caster's mount point
 }
 
 func (e Endpoint) String() string {
 	url := e.Network + "://" + e.Address
 	switch {
+	case e.Mount != "":
+		return url + "/" + e.Mount
 	case e.Baud != 0:
 		return url + "?baud=" + strconv.Itoa(e.Baud)
 	case e.Interface != "":

@@ -16,11 +16,11 @@ func TestStreams(t *testing.T) {
 	{ url = "udp://[ff02::56]:5601?interface=eth0" },
 ]`).Output.Streams
 	want := []Stream{
-		{Endpoint{"serial", "/dev/ttyUSB0", 57600, ""}, "mavlink", 10, 0},
-		{Endpoint{"serial", "/dev/ttyUSB1", 115200, ""}, "nmea", 5, 0},
-		{Endpoint{"pty", "/run/navd/gps", 0, ""}, "nmea", 0, 0},
-		{Endpoint{"tcp", ":5602", 0, ""}, "csv", 0, record.ViewQuaternion | record.ViewOdometry},
-		{Endpoint{"udp", "[ff02::56]:5601", 0, "eth0"}, "json", 0, 0},
+		{Endpoint{"serial", "/dev/ttyUSB0", 57600, "", ""}, "mavlink", 10, 0},
+		{Endpoint{"serial", "/dev/ttyUSB1", 115200, "", ""}, "nmea", 5, 0},
+		{Endpoint{"pty", "/run/navd/gps", 0, "", ""}, "nmea", 0, 0},
+		{Endpoint{"tcp", ":5602", 0, "", ""}, "csv", 0, record.ViewQuaternion | record.ViewOdometry},
+		{Endpoint{"udp", "[ff02::56]:5601", 0, "eth0", ""}, "json", 0, 0},
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)

@@ -14,17 +14,17 @@ const maxCompared = 80
 func nearest(word string, candidates []string) string {
 	word = strings.ToLower(word[:min(len(word), maxCompared)])
 	distance := func(candidate string) int {
-		return min(edits(word, candidate), 1+2*edits(lastName(word), lastName(candidate)))
+		return min(Edits(word, candidate), 1+2*Edits(lastName(word), lastName(candidate)))
 	}
 	return slices.MinFunc(candidates, func(a, b string) int {
-		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(edits(word, a), edits(word, b)), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(Edits(word, a), Edits(word, b)), cmp.Compare(a, b))
 	})
 }
 
 func lastName(key string) string { return key[strings.LastIndexByte(key, '.')+1:] }
 
-// edits returns the Levenshtein distance.
-func edits(a, b string) int {
+// Edits returns the Levenshtein distance.
+func Edits(a, b string) int {
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j

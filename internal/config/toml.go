@@ -19,9 +19,7 @@ func (s Settings) TOML() []byte {
 	d.put("vehicle", quoted(s.Vehicle.String()))
 	d.imu(s.IMU)
 	d.gnss(s.GNSS)
-
-	d.table("base")
-	d.put("ecef", vector(s.Base.ECEF, 1))
+	d.base(s.Base)
 	if s.Mag.DeclinationRad != nil {
 		d.table("mag")
 		d.put("declination", exact(*s.Mag.DeclinationRad, geo.Degree))

@@ -62,6 +62,9 @@ func assemble(s config.Settings) (*Daemon, error) {
 	if s.GNSS.PPS.Device != "" {
 		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)
 	}
+	if s.Base.URL != (config.Endpoint{}) {
+		d.addCorrections(s)
+	}
 	if s.Log.Enabled {
 		d.addLog(store.OS{}, s, memory.files)
 	}

@@ -41,7 +41,8 @@ func LinkSettings(s config.Settings) link.Settings {
 	return link.Settings{
 		Baud: s.GNSS.Baud, Configure: s.GNSS.Configure, RateHz: s.GNSS.RateHz, Model: dynModels[s.Vehicle],
 		Pulses: s.GNSS.PPS.Device != "", IMU: s.IMU.Driver == config.DriverUblox,
-		Wheels: s.Vehicle == engine.Car || s.Vehicle == engine.Rover,
+		Wheels: s.Vehicle == engine.Car || s.Vehicle == engine.Rover, Tight: s.GNSS.Tight,
+		RTCM: s.Base.Forward && s.Base.URL != (config.Endpoint{}),
 	}
 }
 

@@ -27,6 +27,8 @@ const (
 type serialSource struct {
 	device   string
 	settings link.Settings
+
+	forwarder *forwarder // nil unless corrections go to the receiver
 }
 
 func newSerialSource(s config.Settings) *serialSource {
@@ -87,6 +89,10 @@ func (s *serialSource) listen(ctx context.Context, feed *Feed, fixes *ReceiverFe
 		}
 		heard = heard || n > 0
 		feed.Up()
+		if s.forwarder != nil {
+			baud, ready := fixes.link.Ready()
+			s.forwarder.pump(port, baud, ready, clock.Now())
+		}
 	}
 	for range ttyReads {
 		if n, err := read(0); n == 0 || err != nil {

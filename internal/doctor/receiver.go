@@ -35,7 +35,10 @@ func surveyPort(ctx context.Context, host Host, device string, s link.Settings) 
 	return link.Survey(ctx, func(s link.Settings) (link.Port, error) { return host.OpenPort(device, s) }, s)
 }
 
+// examineReceiver ends with the corrections, as a caster may need the receiver's position and time.
 func examineReceiver(ctx context.Context, s config.Settings, host Host) (f findings) {
+	var r link.Report
+	defer func() { examineCorrections(ctx, s, &r, &f) }()
 	g := s.GNSS
 	if g.Device == "" {
 		f.add(skip, "receiver", "gnss.device is not set, so a position can only come as rows of type fix")

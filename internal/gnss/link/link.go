@@ -27,6 +27,8 @@ type Settings struct {
 	Pulses    bool // a PPS line is wired, so TIM-TP is needed
 	IMU       bool // the receiver's own IMU is used
 	Wheels    bool // so are its wheel inputs, if it has any
+	RTCM      bool // corrections will be sent to it
+	Tight     bool // the solution rests on raw data, so that outranks the rate
 }
 
 // Wire is the host's end of the line. Neither method waits, and neither reports a

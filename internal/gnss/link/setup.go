@@ -114,7 +114,8 @@ func (l *Link) makeRoom() {
 	}))
 }
 
-// fit gives up what the line cannot carry: raw data first, then rate.
+// fit gives up what the line cannot carry: raw data first, then rate. Tight coupling keeps
+// raw data if any rate lets it.
 func (l *Link) fit() {
 	s := &l.setUp
 	need, asked, hadRaw := baudFor(l.demand()), s.period, s.raw
@@ -122,11 +123,13 @@ func (l *Link) fit() {
 		l.setRate()
 		return
 	}
-	for s.raw = false; baudFor(l.demand()) > l.baud && s.period < time.Second; {
-		s.period = slower(s.period)
+	if s.raw = s.raw && l.settings.Tight; !l.slowToFit() && s.raw {
+		s.raw, s.period = false, asked
+		l.slowToFit()
 	}
+	cutRaw := hadRaw && !s.raw
 	var cuts []string
-	if hadRaw {
+	if cutRaw {
 		cuts = append(cuts, "without RXM-RAWX and RXM-SFRBX")
 	}
 	if s.period != asked {
@@ -137,11 +140,20 @@ func (l *Link) fit() {
 	}
 	l.warnOnce(fmt.Sprintf("%d baud cannot carry all that is wanted, so the receiver runs %s: %s",
 		l.baud, strings.Join(cuts, " and "), remedy(need)))
-	if hadRaw {
+	if cutRaw {
 		l.stopRaw(l.setRate)
 	} else {
 		l.setRate()
 	}
+}
+
+// slowToFit lengthens the period, up to a second, and reports whether the line then carries all.
+func (l *Link) slowToFit() bool {
+	s := &l.setUp
+	for baudFor(l.demand()) > l.baud && s.period < time.Second {
+		s.period = slower(s.period)
+	}
+	return baudFor(l.demand()) <= l.baud
 }
 
 // slower returns the next longer period that divides a second.
@@ -190,6 +202,9 @@ func (l *Link) remaining() []change {
 	if !s.onUART() || baudFor(l.demand()+skyBytesPerS) <= l.baud {
 		changes = append(changes, s.message(ubx.IDNavSat, eachSecond).whereOffered())
 	}
+	if l.settings.RTCM {
+		changes = append(changes, s.rtcmInput())
+	}
 	if l.settings.Pulses {
 		changes = append(changes, s.message(ubx.IDTimTP, 1))
 	}
@@ -229,6 +244,25 @@ func (l *Link) finish() {
 	}
 	l.listener.Fact(FactSetUp, "done")
 	l.listener.Note(level, text)
+	l.explainRaw()
+}
+
+// explainRaw says what it means for tight coupling if raw data was not to be had.
+func (l *Link) explainRaw() {
+	s := &l.setUp
+	refused := func(id ubx.ID) bool {
+		return slices.ContainsFunc(s.refused, func(c change) bool { return c.name == s.message(id, 1).name })
+	}
+	const fallBack = ", so navd uses the receiver's fixes in place of tight coupling: "
+	switch {
+	case !l.settings.Tight:
+	case refused(ubx.IDRxmRawx):
+		l.warnOnce("the receiver offers no RXM-RAWX" + fallBack + `use one with raw output, such as an M8T or an F9P, or set gnss.coupling = "loose"`)
+	case !s.raw:
+		l.warnOnce("the line has no room for RXM-RAWX" + fallBack + "use USB or a higher baud rate")
+	case refused(ubx.IDRxmSfrbx):
+		l.warnOnce("the receiver offers no RXM-SFRBX, so tight coupling has no ephemerides unless the corrections carry them")
+	}
 }
 
 // apply makes a change and reads it back. Only what is read counts: a receiver may

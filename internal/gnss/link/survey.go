@@ -24,6 +24,7 @@ type Report struct {
 	Epochs   int
 	RateHz   float64  // of the epochs; zero with fewer than two
 	Fix      gnss.Fix // the last, if Epochs > 0
+	Dated    bool     // its time is GPS time
 
 	BytesPerS  float64
 	Load       float64 // the share of the baud rate in use; zero where that is no limit, as on USB
@@ -107,7 +108,7 @@ func (v *surveyor) epoch(e receiver.Epoch) {
 	if v.Epochs++; v.Epochs == 1 {
 		v.first = e.Fix.Time
 	}
-	v.Fix = e.Fix
+	v.Fix, v.Dated = e.Fix, e.Dating.IsGPSTime()
 }
 
 // count leaves out the read that ended the search, which may hold a backlog.

@@ -66,6 +66,9 @@ func KeyBaud(p Port) Key { return 0x40510001 + Key(p)<<16 }
 // KeyNMEAOut returns the key that lets a port send NMEA.
 func KeyNMEAOut(p Port) Key { return 0x10720002 + Key(p)<<17 }
 
+// KeyRTCMIn returns the key that lets a port accept RTCM 3.
+func KeyRTCMIn(p Port) Key { return 0x10710004 + Key(p)<<17 }
+
 // KeyInfMsg returns the key of the mask of INF messages that a port sends as UBX.
 func KeyInfMsg(p Port) Key { return 0x20920001 + Key(p) }
 
@@ -147,8 +150,11 @@ func CfgItfmOn() []byte {
 	return AppendFrame(nil, IDCfgItfm, le.AppendUint64(nil, 0x0000031E_AD62ACF3))
 }
 
-// ProtoNMEA is the bit of NMEA in CfgPrt's masks.
-const ProtoNMEA = 1 << 1
+// The bits of protocols in CfgPrt's masks.
+const (
+	ProtoNMEA  = 1 << 1
+	ProtoRTCM3 = 1 << 5
+)
 
 // CfgPrt is the legacy set-up of a port.
 type CfgPrt struct {

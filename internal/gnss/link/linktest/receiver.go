@@ -41,6 +41,8 @@ type Receiver struct {
 	Sets   int // messages that would change the set-up
 	Epochs int // for which it has sent a position
 
+	RTCM []byte // the whole frames that it has accepted
+
 	scanner   scan.Scanner
 	tx        []byte
 	now, due  time.Duration
@@ -55,6 +57,7 @@ const (
 	KeyHold    = 0x20250038
 	KeyBaud    = 0x40520001
 	KeyNMEAOut = 0x10740002
+	KeyRTCMIn  = 0x10730004
 )
 
 // messageKeys has the key of each message's rate on I2C; the other ports follow.
@@ -64,6 +67,8 @@ var messageKeys = map[ubx.ID]uint32{
 }
 
 var nmeaKeys = [...]uint32{0x10720002, 0x10740002, 0x10760002, 0x10780002, 0x107A0002}
+
+var rtcmKeys = [...]uint32{0x10710004, KeyRTCMIn, 0x10750004, 0x10770004, 0x10790004}
 
 // F9 returns a ZED-F9P as it leaves the factory, but for its baud rate.
 func F9(port ubx.Port, baud int) *Receiver {
@@ -76,7 +81,7 @@ func F9(port ubx.Port, baud int) *Receiver {
 		},
 	}
 	for p, key := range nmeaKeys {
-		r.Saved[key], r.Saved[0x20920001+uint32(p)] = 1, 0
+		r.Saved[key], r.Saved[rtcmKeys[p]], r.Saved[0x20920001+uint32(p)] = 1, 1, 0
 		for _, first := range messageKeys {
 			r.Saved[first+uint32(p)] = 0
 		}
@@ -129,6 +134,8 @@ func (r *Receiver) Step(written []byte, hostBaud int, d time.Duration) []byte {
 		r.scanner.Push(written, 0, func(f scan.Frame) {
 			if f.Protocol == scan.UBX {
 				r.obey(ubx.Split(f.Data))
+			} else if f.Protocol == scan.RTCM3 && r.RAM[rtcmKeys[r.Port]] != 0 {
+				r.RTCM = append(r.RTCM, f.Data...)
 			}
 		})
 	}
