@@ -104,7 +104,7 @@ position_sigma = 7
 	tenth := 0.1
 	want := engine.Config{
 		Vehicle: engine.Rover, Grade: imu.Navigation, Axes: axes,
-		AntennaBody: lever, OutputBody: lever, MaxDelay: 300 * time.Millisecond,
+		AntennaBody: lever, OutputBody: lever, OutputAtAntenna: true, MaxDelay: 300 * time.Millisecond,
 		Initial: &engine.Initial{
 			Position:       geo.Geodetic{LatRad: math.Pi / 4, LonRad: -math.Pi / 2, HeightM: 100},
 			Velocity:       geo.NED{N: 1, E: 2, D: 3},

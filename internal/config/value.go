@@ -59,6 +59,10 @@ func (v value) store(known keys, key string) {
 		set(v)
 		return
 	}
+	if lastName(key) == "password" {
+		v.fail("the settings are logged, so they hold no password: put it in a file, and name that in base.password_file")
+		return
+	}
 	var tables []string
 	for name := range known {
 		if table, _, ok := strings.Cut(name, "."); ok {
