@@ -80,9 +80,9 @@ func (c *cursor) skip(n int) {
 	}
 }
 
-func (c *cursor) unsigned(v *float64, n int, unit float64) {
+func (c *cursor) unsigned32(v *float64, unit float64) {
 	steps := uint32(int64(math.Round(*v / unit)))
-	c.count(&steps, n)
+	c.count(&steps, 32)
 	*v = float64(steps) * unit
 }
 

@@ -58,8 +58,8 @@ func assembleINAV(p *parts, e *draft) bool {
 	e.Issue = int(c.next(issueBits))
 	c.span(&e.toe, 14, time.Minute)
 	c.signed(&e.M0, 32, angleUnit)
-	c.unsigned(&e.Eccentricity, 32, 0x1p-33)
-	c.unsigned(&e.SqrtA, 32, 0x1p-19)
+	c.unsigned32(&e.Eccentricity, 0x1p-33)
+	c.unsigned32(&e.SqrtA, 0x1p-19)
 
 	c = p.from(2, typeBits+issueBits)
 	c.signed(&e.Node, 32, angleUnit)
@@ -110,8 +110,8 @@ func assembleFNAV(p *parts, e *draft) bool {
 	c = p.from(2, typeBits+issueBits)
 	c.signed(&e.M0, 32, angleUnit)
 	c.signed(&e.NodeRate, 24, rateUnit)
-	c.unsigned(&e.Eccentricity, 32, 0x1p-33)
-	c.unsigned(&e.SqrtA, 32, 0x1p-19)
+	c.unsigned32(&e.Eccentricity, 0x1p-33)
+	c.unsigned32(&e.SqrtA, 0x1p-19)
 	c.signed(&e.Node, 32, angleUnit)
 	c.signed(&e.InclinationRate, 14, rateUnit)
 

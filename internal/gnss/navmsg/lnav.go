@@ -77,9 +77,9 @@ func (m *lnav) layout(number int, c *cursor) {
 		c.signed(&m.DeltaN, 16, rateUnit)
 		c.signed(&m.M0, 32, angleUnit)
 		c.signed(&m.Cuc, 16, 0x1p-29)
-		c.unsigned(&m.Eccentricity, 32, 0x1p-33)
+		c.unsigned32(&m.Eccentricity, 0x1p-33)
 		c.signed(&m.Cus, 16, 0x1p-29)
-		c.unsigned(&m.SqrtA, 32, 0x1p-19)
+		c.unsigned32(&m.SqrtA, 0x1p-19)
 		c.span(&m.toe, 16, 16*time.Second)
 		c.count(&m.longFit, 1)
 	case 3:
