@@ -53,12 +53,13 @@ func assemble(s config.Settings) (*Daemon, error) {
 		return nil, err
 	}
 	sources := append([]Source{rows}, sampled...)
+	receiver := newSerialSource(s)
 	if s.GNSS.Device != "" {
-		sources = append(sources, newSerialSource(s))
+		sources = append(sources, receiver)
 	}
 	memory := openMemory(s) // last, so that a navd that cannot start sets nothing aside
 	d := New(memory.loaded.Start(s.Engine()), sources, sinks)
-	d.memory = memory
+	d.memory, receiver.raw = memory, d.newRawFeed(s, memory.orbits)
 	if s.GNSS.PPS.Device != "" {
 		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)
 	}
@@ -76,8 +77,8 @@ func assemble(s config.Settings) (*Daemon, error) {
 func CheckSettings(s config.Settings) error {
 	var err error
 	switch {
-	case s.GNSS.Tight:
-		err = errors.New(`gnss.coupling: this version has no "tight" coupling: use "loose"`)
+	case s.GNSS.Device == "" && s.GNSS.Tight:
+		err = errors.New(`gnss.coupling: "tight" takes a receiver's raw data: name its port in gnss.device`)
 	case s.GNSS.Device == "" && s.IMU.Driver == config.DriverUblox:
 		err = errors.New(`imu.driver: "ublox" is the receiver's own IMU: name the receiver's port in gnss.device`)
 	case s.IMU.OnHost():

@@ -56,6 +56,7 @@ type ReceiverFeed struct {
 	link     *link.Link       // nil unless there is a port to look after
 	inertial *link.Inertial   // nil unless the receiver's IMU is used
 	wheels   *receiver.Wheels // nil unless the vehicle has any
+	raw      *rawFeed         // nil: fixes are all that is used
 	tags     receiver.TagClock
 }
 
@@ -66,6 +67,9 @@ func NewReceiverFeed(feed *Feed) *ReceiverFeed { return &ReceiverFeed{feed: feed
 func (r *ReceiverFeed) Push(data []byte, read clock.Mono) {
 	if r.feed.fieldLog != nil {
 		r.feed.fieldLog.Receive(data, read)
+	}
+	if r.raw != nil {
+		r.raw.takeBase()
 	}
 	r.decoder.Push(data, read, r.put)
 	r.feed.showSky(&r.decoder)
@@ -81,11 +85,19 @@ func (r *ReceiverFeed) Flush() {
 	r.count()
 }
 
+// solveWith shows all that follows to the solver.
+func (r *ReceiverFeed) solveWith(raw *rawFeed) { r.raw, raw.feed, r.decoder.Tap = raw, r.feed, r.tap }
+
 // attach shows all that follows to the link of a port that was just opened.
 func (r *ReceiverFeed) attach(l *link.Link) { r.link, r.decoder.Tap = l, r.tap }
 
 func (r *ReceiverFeed) tap(f *scan.Frame) {
-	r.link.Frame(f)
+	if r.link != nil {
+		r.link.Frame(f)
+	}
+	if r.raw != nil {
+		r.raw.frame(f, r.decoder.Stats())
+	}
 	if r.wheels != nil {
 		r.putWheels(f)
 	}
@@ -123,7 +135,11 @@ func (r *ReceiverFeed) put(e receiver.Epoch) {
 		Made:    e.Arrival,
 	}
 	r.dater.place(&in, &e, r.feed)
-	r.feed.Put(&in)
+	if r.raw != nil {
+		r.raw.fix(&in)
+	} else {
+		r.feed.Put(&in)
+	}
 }
 
 func (r *ReceiverFeed) count() {
@@ -134,5 +150,7 @@ func (r *ReceiverFeed) count() {
 	if n := stats.Malformed - r.counted.Malformed; n > 0 {
 		r.feed.Skip(n, errMalformed)
 	}
-	r.counted = stats
+	if r.counted = stats; r.raw != nil {
+		r.raw.tell()
+	}
 }

@@ -108,7 +108,7 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 	}{
 		{"input.listen=udp://" + taken, taken + ": address already in use", false},
 		{"imu.driver=icm42688", `imu.bus: driver "icm42688" needs it`, true},
-		{"gnss.coupling=tight", `no "tight" coupling`, true},
+		{"gnss.coupling=tight", `"tight" takes a receiver's raw data`, true},
 	} {
 		_, err := open(t, c.set)
 		if _, isSetting := errors.AsType[*config.Error](err); err == nil || !strings.Contains(err.Error(), c.want) || isSetting != c.isSetting {

@@ -27,6 +27,7 @@ const (
 type serialSource struct {
 	device   string
 	settings link.Settings
+	raw      *rawFeed
 
 	forwarder *forwarder // nil unless corrections go to the receiver
 }
@@ -39,6 +40,7 @@ func (s *serialSource) Info() SourceInfo { return ReceiverInfo(s.device) }
 
 func (s *serialSource) Run(ctx context.Context, feed *Feed) {
 	fixes := NewReceiverFeed(feed)
+	fixes.solveWith(s.raw)
 	if s.settings.IMU {
 		fixes.inertial = new(link.Inertial)
 	}
