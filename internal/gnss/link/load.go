@@ -191,6 +191,9 @@ func (l *Link) relieve(need int) {
 			}
 		})
 	case s.raw:
-		l.stopRaw(func() { l.warnOnce("turned RXM-RAWX and RXM-SFRBX off, to relieve the link") })
+		l.stopRaw(func() {
+			l.warnOnce("turned RXM-RAWX and RXM-SFRBX off, to relieve the link")
+			l.explainRaw()
+		})
 	}
 }

@@ -189,3 +189,20 @@ func TestWheelsAreAskedForOnlyWhenWanted(t *testing.T) {
 		wantRAM(t, r, map[uint32]uint64{esfMeasOnUSB: want}, nil)
 	}
 }
+
+func TestTightCouplingKeepsRawDataOrSaysWhatItsLossMeans(t *testing.T) {
+	s := car
+	s.Tight = true
+	for baud, want := range map[int]struct {
+		rateHz int
+		rawx   uint64
+	}{115200: {2, 1}, 38400: {5, 0}} {
+		r := linktest.F9(ubx.UART1, baud)
+		r.Ignores = []uint32{linktest.KeyBaud}
+		b := newBench(t, s, r).run(20)
+		b.delivers(want.rateHz)
+		b.told(1-int(want.rawx), "no room for RXM-RAWX", "uses the receiver's fixes")
+		wantRAM(t, r, nil, map[ubx.ID]uint64{ubx.IDRxmRawx: want.rawx, ubx.IDRxmSfrbx: want.rawx})
+	}
+	newBench(t, s, linktest.M8(ubx.UART1, 9600)).run(15).told(1, "offers no RXM-RAWX", "uses the receiver's fixes")
+}
