@@ -14,10 +14,13 @@ import (
 	"navd/internal/record"
 	"navd/internal/replay"
 	"navd/internal/saved"
+	"navd/internal/solver"
 )
 
 type replayOptions struct {
 	imu, gnss, wheel, out string
+	base                  string
+	nav                   []string
 	state, saveState      string
 	outages, views        []string
 	loadSettings          func() (config.Settings, error)
@@ -44,12 +47,15 @@ and with GNSS alone for each epoch.`,
 		Example: `  navd replay /var/lib/navd/logs --run 12 --out solution.csv
   navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
   navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
+  navd replay --imu imu.csv --gnss rover.obs --nav broadcast.nav --base base.obs --out solution.csv
   navd replay --imu imu.csv --gnss fixes.csv --wheel wheel.csv --outage 80:15:45 > coasting.csv`,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.imu, "imu", "", "read IMU samples from this CSV `FILE`")
-	flags.StringVar(&o.gnss, "gnss", "", "read fixes from this `FILE`: CSV, or a receiver's capture")
+	flags.StringVar(&o.gnss, "gnss", "", "read GNSS from this `FILE`: CSV, a receiver's capture, RINEX observations or RTKLIB's .pos")
+	flags.StringArrayVar(&o.nav, "nav", nil, "read ephemerides from this RINEX `FILE`; repeatable")
+	flags.StringVar(&o.base, "base", "", "correct raw measurements by the base in this `FILE`: RINEX or RTCM 3")
 	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; with --gnss and no --imu, reckon by them")
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
@@ -73,9 +79,9 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	switch hasFiles := o.imu != "" || o.gnss != "" || o.wheel != ""; {
+	switch hasFiles := o.imu != "" || o.gnss != "" || o.wheel != "" || o.base != "" || len(o.nav) > 0; {
 	case len(logs) > 0 && hasFiles:
-		return fmt.Errorf("%s: give a field log, or --imu, --gnss and --wheel, but not both", logs[0])
+		return fmt.Errorf("%s: give a field log, or --imu, --gnss, --wheel, --nav and --base, but not both", logs[0])
 	case len(logs) > 0 && o.state != "":
 		return errors.New("--state goes with recorded files: a field log starts from the state that it records")
 	case len(logs) > 0:
@@ -93,9 +99,10 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	return o.write(cmd, []string{o.imu, o.gnss, o.wheel}, func(out, terminal io.Writer) (replay.Summary, error) {
+	return o.write(cmd, append([]string{o.imu, o.gnss, o.wheel, o.base}, o.nav...), func(out, terminal io.Writer) (replay.Summary, error) {
 		summary, err := replay.Run(cmd.Context(), replay.Options{
-			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Outages: outages,
+			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Outages: outages,
+			Solver: solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight},
 			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal,
 		}, out)
 		summary.Settings, summary.Loaded = settings, loaded

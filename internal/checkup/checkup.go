@@ -50,7 +50,7 @@ func (o *Observer) Observe(ev *engine.Event) bool {
 		} else if !onWheels(o.config.Vehicle) {
 			o.found.add(Finding{cause: wheelsUnused})
 		}
-	case ev.Kind == engine.KindFix && ev.Fix.Quality != gnss.None && ev.Fix.Check() == nil:
+	case ev.IsGNSS() && ev.Fix.Quality != gnss.None && ev.Fix.Check() == nil:
 		if m, ended := o.track.add(&ev.Fix); ended {
 			o.wheels.judge(&m, &o.found)
 			o.wiring.judge(&m, &o.found)

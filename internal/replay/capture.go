@@ -22,6 +22,7 @@ type capture struct {
 	dater   dater
 	alone   bool // there is no IMU, so the fixes are shown and not fused
 	ended   bool
+	cut     bool // it is gzipped, and ends too soon
 
 	row       record.Row // the last one returned
 	started   bool
@@ -44,53 +45,62 @@ func newCapture(in io.Reader, path string, imu *stream) *capture {
 
 func (c *capture) Next() (*record.Row, error) {
 	for {
-		epoch, err := c.nextEpoch()
-		if err != nil {
-			return nil, err
-		}
-		fix := &epoch.Fix
-		// Without a position a receiver only guesses the time, so that may step back.
-		if fix.Quality != gnss.None {
-			back := c.placed.time.Sub(fix.Time)
-			leapLearned := epoch.Protocol == scan.NMEA && back <= receiver.MaxLeapError // its UTC steps back
-			if c.hasPlaced && back >= record.TimeResolution && !leapLearned {
-				return nil, fmt.Errorf("%s: byte %d: time runs backwards, to %s from %s at byte %d: split the file here",
-					c.path, epoch.Offset, fix.Time, c.placed.time, c.placed.place)
+		for len(c.dater.ready) == 0 {
+			if c.ended {
+				return nil, c.endError()
 			}
-			c.placed, c.hasPlaced = mark{fix.Time, epoch.Offset}, true
-		}
-		if !c.started || fix.Time.Sub(c.row.Time) >= record.TimeResolution {
-			c.started = true
-			if c.alone && epoch.Shown.Quality != fix.Quality {
-				fix = &epoch.Shown
-				c.unvouched++
+			if err := c.read(c.dater.take); err != nil {
+				return nil, err
 			}
-			c.row = record.Row{Event: engine.Event{Kind: engine.KindFix, Fix: *fix}, Time: fix.Time, Arrival: fix.Time, Place: epoch.Offset}
-			return &c.row, nil
 		}
-		if c.skipped++; c.skipped == 1 {
-			c.firstSkip = epoch.Offset
+		epoch := &c.dater.ready[0]
+		c.dater.ready = c.dater.ready[1:]
+		if row, err := c.rowOf(epoch); row != nil || err != nil {
+			return row, err
 		}
 	}
 }
 
-func (c *capture) nextEpoch() (receiver.Epoch, error) {
-	for len(c.dater.ready) == 0 {
-		if c.ended {
-			return receiver.Epoch{}, c.endError()
+// rowOf returns nil for an epoch that is skipped.
+func (c *capture) rowOf(epoch *receiver.Epoch) (*record.Row, error) {
+	fix := &epoch.Fix
+	// Without a position a receiver only guesses the time, so that may step back.
+	if fix.Quality != gnss.None {
+		back := c.placed.time.Sub(fix.Time)
+		leapLearned := epoch.Protocol == scan.NMEA && back <= receiver.MaxLeapError // its UTC steps back
+		if c.hasPlaced && back >= record.TimeResolution && !leapLearned {
+			return nil, fmt.Errorf("%s: byte %d: time runs backwards, to %s from %s at byte %d: split the file here",
+				c.path, epoch.Offset, fix.Time, c.placed.time, c.placed.place)
 		}
-		n, err := c.in.Read(c.chunk[:])
-		c.decoder.Push(c.chunk[:n], 0, c.dater.take)
-		if c.ended = errors.Is(err, io.EOF); c.ended {
-			c.decoder.Flush(c.dater.take)
-			c.dater.giveUp()
-		} else if err != nil {
-			return receiver.Epoch{}, fmt.Errorf("%s: cannot read: %w", c.path, err)
-		}
+		c.placed, c.hasPlaced = mark{fix.Time, epoch.Offset}, true
 	}
-	epoch := c.dater.ready[0]
-	c.dater.ready = c.dater.ready[1:]
-	return epoch, nil
+	if !c.started || fix.Time.Sub(c.row.Time) >= record.TimeResolution {
+		c.started = true
+		if c.alone && epoch.Shown.Quality != fix.Quality {
+			fix = &epoch.Shown
+			c.unvouched++
+		}
+		c.row = record.Row{Event: engine.Event{Kind: engine.KindFix, Fix: *fix}, Time: fix.Time, Arrival: fix.Time, Place: epoch.Offset}
+		return &c.row, nil
+	}
+	if c.skipped++; c.skipped == 1 {
+		c.firstSkip = epoch.Offset
+	}
+	return nil, nil
+}
+
+// read decodes the next bytes. Their epochs go to take, which must pass them to the dater.
+func (c *capture) read(take func(receiver.Epoch)) error {
+	n, err := c.in.Read(c.chunk[:])
+	c.decoder.Push(c.chunk[:n], 0, take)
+	c.cut = errors.Is(err, io.ErrUnexpectedEOF)
+	if c.ended = c.cut || errors.Is(err, io.EOF); c.ended {
+		c.decoder.Flush(take)
+		c.dater.giveUp()
+	} else if err != nil {
+		return fmt.Errorf("%s: cannot read: %w", c.path, err)
+	}
+	return nil
 }
 
 // endError returns io.EOF, or why the whole capture gave nothing.
@@ -114,7 +124,13 @@ func (c *capture) Warnings() []string {
 	if !c.started {
 		return nil
 	}
-	var warnings []string
+	return c.warnings()
+}
+
+func (c *capture) warnings() (warnings []string) {
+	if c.cut {
+		warnings = append(warnings, c.path+": the gzipped file is cut short")
+	}
 	stats := c.decoder.Stats()
 	warn := func(n int, what string) {
 		if n > 0 {

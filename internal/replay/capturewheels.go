@@ -53,25 +53,30 @@ func (w *captureWheels) before(rows []record.Row, epoch *record.Row, since clock
 
 // wheeledCapture gives a capture's wheel samples among its fixes.
 type wheeledCapture struct {
-	*capture
+	rowReader
 	wheels captureWheels
+	since  clock.Time // when the last epoch arrived
 	ready  []record.Row
 }
 
-func withWheels(c *capture) *wheeledCapture {
-	w := &wheeledCapture{capture: c}
-	c.decoder.Tap = w.wheels.tap
+// withWheels listens to the decoder from which rows are made.
+func withWheels(rows rowReader, decoder *receiver.Decoder) *wheeledCapture {
+	w, other := &wheeledCapture{rowReader: rows}, decoder.Tap
+	decoder.Tap = func(f *scan.Frame) {
+		if w.wheels.tap(f); other != nil {
+			other(f)
+		}
+	}
 	return w
 }
 
 func (c *wheeledCapture) Next() (*record.Row, error) {
 	if len(c.ready) == 0 {
-		since := c.row.Time
-		epoch, err := c.capture.Next()
+		epoch, err := c.rowReader.Next()
 		if err != nil {
 			return nil, err
 		}
-		c.ready = append(c.wheels.before(nil, epoch, since), *epoch)
+		c.ready, c.since = append(c.wheels.before(nil, epoch, c.since), *epoch), epoch.Arrival
 	}
 	row := &c.ready[0]
 	c.ready = c.ready[1:]

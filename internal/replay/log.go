@@ -149,7 +149,7 @@ func (r *logRun) take(m *fieldlog.Message) error {
 func (r *logRun) step(in *fieldlog.Input) error {
 	r.follow(in)
 	since := r.origin.since(in)
-	if in.Event.Kind == engine.KindFix && slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(since) }) {
+	if in.Event.IsGNSS() && slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(since) }) {
 		r.summary.Withheld++
 		r.fidelity.Withheld, r.schedule.logged = true, false
 		return nil

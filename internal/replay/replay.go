@@ -16,14 +16,18 @@ import (
 	"navd/internal/geo"
 	"navd/internal/progress"
 	"navd/internal/record"
+	"navd/internal/solver"
 )
 
 const writeBufferBytes = 64 << 10
 
 // Options says what to replay. At least one file is needed.
 type Options struct {
-	IMU      string // path of an imu CSV
-	GNSS     string // path of a fix CSV or of a receiver's capture
+	IMU      string   // path of an imu CSV
+	GNSS     string   // path of a fix CSV, a receiver's capture, RINEX observations or a .pos file
+	Nav      []string // paths of RINEX navigation files
+	Base     string   // path of a base's observations
+	Solver   solver.Config
 	Wheel    string // path of a wheel CSV
 	Outages  []Outage
 	Engine   engine.Config
@@ -53,6 +57,9 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 		}
 		s.close()
 	}
+	if r.base != nil {
+		r.base.close()
+	}
 	r.summary.warnOf(r.checkup)
 	r.summary.Status = r.engine.Status()
 	return r.summary, err
@@ -63,9 +70,11 @@ type run struct {
 	streams   []*stream  // on a tie of arrivals the earlier stream goes first
 	imu, gnss *stream    // nil if not given
 	wheel     *stream    // likewise
+	base      *base      // likewise
 	pace      *stream    // each of its samples has a row: the IMU, or else the wheels
 	pacedAt   clock.Time // its newest sample
-	origin    clock.Time
+	origin    clock.Time // of the outages
+	hasOrigin bool
 	outages   []Outage
 	engine    *engine.Engine
 	checkup   *checkup.Observer
@@ -82,17 +91,13 @@ func (r *run) open(ctx context.Context, opts Options) error {
 	if opts.Wheel != "" && opts.IMU == "" && opts.GNSS == "" {
 		return errors.New("--wheel needs --gnss or --imu: wheels alone give no position")
 	}
-	vehicle := opts.Engine.Vehicle
-	wheelsFromCapture := opts.Wheel == "" && opts.IMU != "" && (vehicle == engine.Car || vehicle == engine.Rover)
+	if opts.GNSS == "" && (opts.Base != "" || len(opts.Nav) > 0) {
+		return errors.New("--nav and --base need the rover's raw measurements: give them with --gnss FILE")
+	}
 	inputs := []struct {
 		path   string
 		stream **stream
-		start  func(*stream) error
-	}{
-		{opts.IMU, &r.imu, (*stream).startIMU},
-		{opts.GNSS, &r.gnss, func(s *stream) error { return s.startGNSS(r.imu, wheelsFromCapture) }},
-		{opts.Wheel, &r.wheel, (*stream).startWheel},
-	}
+	}{{opts.IMU, &r.imu}, {opts.GNSS, &r.gnss}, {opts.Wheel, &r.wheel}}
 	for _, each := range inputs {
 		if each.path != "" {
 			in, err := openInput(ctx, each.path)
@@ -106,23 +111,49 @@ func (r *run) open(ctx context.Context, opts Options) error {
 	if len(r.streams) == 0 {
 		return errors.New("nothing to replay: give --imu FILE, --gnss FILE or both")
 	}
-	for _, each := range inputs {
-		if each.path != "" {
-			if err := each.start(*each.stream); err != nil {
-				return err
-			}
+	if opts.Base != "" {
+		in, err := openInput(ctx, opts.Base)
+		if err != nil {
+			return err
+		}
+		r.base = &base{input: in}
+	}
+	if err := r.start(ctx, opts); err != nil {
+		return err
+	}
+	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
+	if err := checkOverlapAhead(ctx, r.imu, r.gnss); err != nil {
+		return err
+	}
+	return checkOverlapAhead(ctx, r.imu, r.wheel)
+}
+
+// start reads the first rows: the sensors' first, since they date the outages and some captures.
+func (r *run) start(ctx context.Context, opts Options) error {
+	if r.imu != nil {
+		if err := r.imu.startIMU(); err != nil {
+			return err
+		}
+	}
+	if r.wheel != nil {
+		if err := r.wheel.startWheel(); err != nil {
+			return err
 		}
 	}
 	if r.pace = r.imu; r.imu == nil && r.wheel != nil {
 		r.pace = r.wheel
 		slices.Reverse(r.streams)
 	}
-	r.origin = r.streams[0].first.time
-	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
-	if err := checkOverlapAhead(ctx, r.imu, r.gnss); err != nil {
-		return err
+	if r.pace != nil {
+		r.origin, r.hasOrigin = r.pace.first.time, true
 	}
-	return checkOverlapAhead(ctx, r.imu, r.wheel)
+	if r.gnss != nil {
+		if err := r.startGNSS(ctx, opts); err != nil {
+			return err
+		}
+	}
+	r.origin, r.hasOrigin = r.streams[0].first.time, true
+	return nil
 }
 
 func (r *run) play(terminal io.Writer) error {
@@ -167,7 +198,7 @@ func (r *run) bytes() (read, size int64) {
 // step gives the head of s to the engine, and writes the row that comes of it.
 func (r *run) step(s *stream) error {
 	row := s.head()
-	if row.Event.Kind == engine.KindFix && r.withheld(row.Time) {
+	if row.Event.IsGNSS() && r.withheld(row.Time) {
 		r.summary.Withheld++
 		return nil
 	}
@@ -210,7 +241,12 @@ func (r *run) standIn(t clock.Time) *engine.Solution {
 	return &r.unwritten
 }
 
+// withheld reports whether t lies in an outage. With GNSS alone, the solver's input asks
+// before there is a row to count from.
 func (r *run) withheld(t clock.Time) bool {
+	if !r.hasOrigin {
+		r.origin = t
+	}
 	return slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(t.Sub(r.origin)) })
 }
 

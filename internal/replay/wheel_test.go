@@ -41,7 +41,8 @@ func TestACapturesWheelsAreTimedByItsEpochs(t *testing.T) {
 			data = ubx.AppendEpoch(data, &gnss.Fix{Time: start.Add(time.Duration(i) * 100 * time.Millisecond), Quality: gnss.Single, HasHeight: true})
 		}
 	}
-	c, wheels := withWheels(newCapture(bytes.NewReader(data), "in.ubx", nil)), 0
+	fixes := newCapture(bytes.NewReader(data), "in.ubx", nil)
+	c, wheels := withWheels(fixes, &fixes.decoder), 0
 	for row, err := c.Next(); err == nil; row, err = c.Next() {
 		if w := row.Event.Wheel; row.Event.Kind == engine.KindWheel {
 			if wheels++; math.Abs(w.SpeedMPerS()/10-w.Time.SecondsSince(start)) > 1e-3 {

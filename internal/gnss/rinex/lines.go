@@ -19,12 +19,12 @@ import (
 )
 
 // maxLineBytes is more than the longest line that the format allows: 999 observations.
-const maxLineBytes = 16 << 10
+const maxLineBytes = 64 << 10
 
 // Unzip returns what r holds, decompressed if it is gzipped. A gzipped file that is cut
 // short ends in io.ErrUnexpectedEOF.
 func Unzip(r io.Reader, name string) (io.Reader, error) {
-	in := bufio.NewReader(r)
+	in := bufio.NewReaderSize(r, maxLineBytes)
 	switch magic, _ := in.Peek(2); string(magic) { // an error comes again at the next read
 	case "\x1f\x9d":
 		return nil, fmt.Errorf("%s: this is packed with Unix compress (.Z), which navd does not read: unpack it with gzip -d", name)
