@@ -49,6 +49,8 @@ type Decoder struct {
 	epoch   epoch
 	locks   map[channel]lock
 	lastMSM clock.Time // of GPS
+
+	reversed int // by how many votes the Dopplers have the wrong sign
 }
 
 // Counts returns the counts so far.

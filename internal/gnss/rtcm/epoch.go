@@ -84,7 +84,7 @@ func (d *Decoder) join(number, station int, t clock.Time, list []measured, sink 
 			e.closer = 0
 		}
 		if station != e.station || d.locks == nil {
-			d.locks, d.lastMSM = map[channel]lock{}, 0
+			d.locks, d.lastMSM, d.reversed = map[channel]lock{}, 0, 0
 		}
 		*e = epoch{raw: gnss.Raw{Time: t, Observations: e.raw.Observations[:0]}, station: station, open: true, closer: e.closer}
 		if d.today != 0 {
@@ -124,6 +124,11 @@ func (d *Decoder) Flush(sink gnss.Sink) {
 	if e.open && len(e.raw.Observations) > 0 {
 		if d.station.ID == e.station {
 			e.raw.StationECEF = d.station.ECEF
+		}
+		if d.reversed > 0 {
+			for i := range e.raw.Observations {
+				e.raw.Observations[i].DopplerHz *= -1
+			}
 		}
 		d.counts.Epochs++
 		sink.Raw(&e.raw)

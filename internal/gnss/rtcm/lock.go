@@ -11,6 +11,11 @@ import (
 // legacyWrapCycles is the step by which a base keeps the phase of 1004 within its field.
 const legacyWrapCycles = 1500
 
+// Some firmware of the ZED-F9P sends range rates with the wrong sign. Each signal whose Doppler
+// is clear of zero votes on that, by the way in which its phase moved. The tally is large enough
+// to outlast a step of the clock, which moves every phase.
+const clearDopplerHz, maxVotes = 200, 2 * gnss.MaxObservations
+
 type channel struct {
 	sat    gnss.Sat
 	signal gnss.Signal
@@ -22,6 +27,7 @@ type span struct{ least, most time.Duration }
 // lock is a channel at the last epoch that had its phase.
 type lock struct {
 	at         clock.Time
+	cycles     float64
 	least      time.Duration
 	legacy     bool
 	leadCycles float64 // of the phase over the code, in 1004
@@ -36,13 +42,17 @@ func (d *Decoder) follow(m *measured, t clock.Time, legacy bool) {
 	key := channel{m.Sat, m.Signal}
 	last, known := d.locks[key]
 	m.Slipped = !known || legacy != last.legacy || t < last.at || m.locked.least < last.least || m.locked.most <= t.Sub(last.at)
-	now := lock{at: t, least: m.locked.least, legacy: legacy}
+	now := lock{at: t, cycles: m.PhaseCycles, least: m.locked.least, legacy: legacy}
 	if legacy {
 		now.leadCycles = m.PhaseCycles - m.codeM/wavelengthM(m.Sat.System, m.Signal)
 		if !m.Slipped {
 			wraps := legacyWrapCycles * math.Round((last.leadCycles-now.leadCycles)/legacyWrapCycles)
 			m.PhaseCycles, now.leadCycles = m.PhaseCycles+wraps, now.leadCycles+wraps
 		}
+	}
+	if !m.Slipped && math.Abs(m.DopplerHz) > clearDopplerHz {
+		vote := int(math.Copysign(1, m.DopplerHz*(m.PhaseCycles-last.cycles)))
+		d.reversed = max(-maxVotes, min(d.reversed+vote, maxVotes))
 	}
 	d.locks[key] = now
 }
