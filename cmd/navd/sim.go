@@ -21,6 +21,9 @@ const (
 
 	// maxSimSamples is 11 days at 100 Hz, and about 35 GB: more is likely a slip.
 	maxSimSamples = 100e6
+
+	// maxSimRawS is a week, and about 10 GB of observations.
+	maxSimRawS = 604800
 )
 
 type simOptions struct {
@@ -29,7 +32,7 @@ type simOptions struct {
 	rateHz                  float64
 	duration, delay, jitter simSeconds
 	faults                  []string
-	list                    bool
+	list, raw, base         bool
 }
 
 func newSimCommand() *cobra.Command {
@@ -54,6 +57,8 @@ func newSimCommand() *cobra.Command {
 	f.Var(&o.delay, "delay", "how late every fix arrives (default: the scenario's)")
 	f.Var(&o.jitter, "jitter", "the most by which a fix is later still (default: the scenario's)")
 	f.StringVar(&o.wheels, "wheels", "", "also write wheel.csv, in this `FORM`: "+strings.Join(sim.WheelFormNames(), ", "))
+	f.BoolVar(&o.raw, "raw", false, "also write raw measurements: rover.obs and broadcast.nav")
+	f.BoolVar(&o.base, "base", false, "with --raw, also write base.obs, from a base 1 km away")
 	f.StringArrayVar(&o.faults, "fault", nil, "add a `FAULT`; repeatable")
 	f.BoolVar(&o.list, "list", false, "list the scenarios")
 	return cmd
@@ -84,6 +89,8 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 		return err
 	case s.DurationS*max(s.IMU.RateHz, s.Wheels.RateHz) > maxSimSamples:
 		return fmt.Errorf("%g s at %g Hz is over the limit of %g samples: lower --duration or --rate", s.DurationS, max(s.IMU.RateHz, s.Wheels.RateHz), maxSimSamples)
+	case o.raw && s.DurationS > maxSimRawS:
+		return fmt.Errorf("%g s is over the limit of %d s for --raw: lower --duration", s.DurationS, maxSimRawS)
 	case o.out == "":
 		return errors.New("no folder for the files: give --out DIR")
 	}
@@ -118,6 +125,15 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 	default:
 		s.Wheels = sim.RobotWheels(sim.WheelForm(form))
 	}
+	if o.raw {
+		s.Raw = sim.OpenSky()
+	}
+	if o.base {
+		if !o.raw {
+			return s, errors.New("--base: a base corrects raw measurements: give --raw too")
+		}
+		s.Raw.Base = sim.NearBase()
+	}
 	o.duration.override(&s.DurationS)
 	o.delay.override(&s.GNSS.DelayS)
 	o.jitter.override(&s.GNSS.JitterS)
@@ -138,6 +154,12 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 		}
 		if strings.HasPrefix(text, "wheel") && s.Wheels.RateHz == 0 {
 			return s, fmt.Errorf("--fault %s: the run has no wheels: give --wheels FORM", text)
+		}
+		if fault.NeedsBase() && !o.base {
+			return s, fmt.Errorf("--fault %s: the run has no base: give --raw --base", text)
+		}
+		if fault.NeedsRaw() && !o.raw {
+			return s, fmt.Errorf("--fault %s: the run has no raw measurements: give --raw", text)
 		}
 		if fault.StartS > s.DurationS {
 			return s, fmt.Errorf("--fault %s: it starts after the run ends, at %g s: raise --duration", text, s.DurationS)

@@ -51,15 +51,20 @@ func TestSimRunsEveryListedScenario(t *testing.T) {
 
 func TestSimExplainsBadFlags(t *testing.T) {
 	for flags, want := range map[string]string{
-		"car":                  "--out DIR",
-		"boat":                 "--list",
-		"--grade best":         "navigation or perfect",
-		"--rate 0":             "IMU rate",
-		"--duration long":      "120ms or 10m",
-		"--duration 1000h":     "lower --duration",
-		"--delay -1":           "delay",
-		"--fault outage:5":     "--fault outage:5: write it as outage:START:LENGTH",
-		"--fault outage:999:1": "raise --duration",
+		"car":                               "--out DIR",
+		"--base":                            "give --raw too",
+		"--fault slip:1:1=2":                "give --raw",
+		"--raw --fault base-outage:1:1":     "give --raw --base",
+		"--raw --fault reflection:1:1=0,20": "a rank at least 1",
+		"--raw --duration 200h":             "lower --duration",
+		"boat":                              "--list",
+		"--grade best":                      "navigation or perfect",
+		"--rate 0":                          "IMU rate",
+		"--duration long":                   "120ms or 10m",
+		"--duration 1000h":                  "lower --duration",
+		"--delay -1":                        "delay",
+		"--fault outage:5":                  "--fault outage:5: write it as outage:START:LENGTH",
+		"--fault outage:999:1":              "raise --duration",
 	} {
 		if output, status := runSim(t, strings.Fields(flags)...); status == 0 || !strings.Contains(output, want) {
 			t.Errorf("%s: status %d and %q, want a failure with %q", flags, status, output, want)

@@ -19,6 +19,7 @@ func (s *Scenario) check() error {
 	err := cmp.Or(
 		within("the duration", s.DurationS, 0, Forever, "s"),
 		s.Wheels.check(),
+		s.checkRaw(),
 		within("the GNSS rate", s.GNSS.RateHz, 0, maxRateHz, "Hz"),
 		within("the GNSS phase", s.GNSS.PhaseS, 0, Forever, "s"),
 		within("the GNSS delay", s.GNSS.DelayS, 0, maxDelayS, "s"),
@@ -43,7 +44,9 @@ func (s *Scenario) check() error {
 
 func (f *Fault) check() error {
 	switch {
-	case f.Effect == nil:
+	case f.sky.most < 0 || f.sky.rank < 0 || f.sky.rank == 0 && !f.sky.limited && f.sky != skyFault{}:
+		return errors.New("a count of satellites is at least 0, and a rank at least 1, for the highest")
+	case f.Effect == nil && f.sky == skyFault{}:
 		return errors.New("a fault has no effect: make it with a function such as Outage")
 	case f.EveryS != 0 && !(f.EveryS >= f.LengthS && f.EveryS <= Forever):
 		return fmt.Errorf("a fault of %g s cannot repeat every %g s: make EVERY at least LENGTH", f.LengthS, f.EveryS)

@@ -20,6 +20,7 @@ type Fault struct {
 	EveryS          float64 // from one start to the next; zero for once
 	Effect          Effect
 
+	sky         skyFault
 	holdsWheels bool // wheel speeds stay as they were when the fault began
 }
 
@@ -27,9 +28,9 @@ type Fault struct {
 // It sees a wheel's ticks since the sample before, not the running count.
 type Effect func(*engine.Event) (delivered bool)
 
-// Outage withholds fixes.
+// Outage withholds fixes, and the rover's raw measurements.
 func Outage(startS, lengthS float64) Fault {
-	return Fault{StartS: startS, LengthS: lengthS, Effect: drop(engine.KindFix)}
+	return Fault{StartS: startS, LengthS: lengthS, Effect: drop(engine.KindFix), sky: limit(0)}
 }
 
 // IMUHole withholds IMU samples.
@@ -127,7 +128,7 @@ func (fs *faults) apply(a *arrival) (delivered bool) {
 	w, isWheel := &a.event.Wheel, a.event.Kind == engine.KindWheel
 	for i := range fs.list {
 		switch f := &fs.list[i]; {
-		case !f.covers(a.measured):
+		case f.Effect == nil || !f.covers(a.measured):
 		case !f.Effect(&a.event):
 			return false
 		case f.holdsWheels && isWheel:
@@ -144,21 +145,24 @@ func (fs *faults) apply(a *arrival) (delivered bool) {
 type faultKind struct {
 	name   string
 	values []string
-	effect func(values []float64) Effect
+	fault  func(values []float64) Fault // whose times are yet to be set
 }
 
-const freezeName = "wheel-freeze"
-
 var faultKinds = []faultKind{
-	{"outage", nil, func([]float64) Effect { return drop(engine.KindFix) }},
-	{"imu-hole", nil, func([]float64) Effect { return drop(engine.KindIMU) }},
-	{"offset", []string{"NORTH", "EAST", "DOWN"}, func(v []float64) Effect { return shift(geo.NED{N: v[0], E: v[1], D: v[2]}) }},
-	{"imu-clip", []string{"LIMIT"}, func(v []float64) Effect { return clip(math.Abs(v[0])) }},
-	{"imu-late", []string{"SECONDS"}, func(v []float64) Effect { return restamp(v[0]) }},
-	{"wheel-hole", nil, func([]float64) Effect { return drop(engine.KindWheel) }},
-	{"wheel-slip", []string{"LEFT", "RIGHT"}, func(v []float64) Effect { return slip(v[0], v[1]) }},
-	{"wheel-lock", nil, func([]float64) Effect { return slip(0, 0) }},
-	{freezeName, nil, func([]float64) Effect { return slip(0, 0) }},
+	{"outage", nil, func([]float64) Fault { return Outage(0, 0) }},
+	{"imu-hole", nil, func([]float64) Fault { return IMUHole(0, 0) }},
+	{"offset", []string{"NORTH", "EAST", "DOWN"}, func(v []float64) Fault { return Offset(0, 0, geo.NED{N: v[0], E: v[1], D: v[2]}) }},
+	{"imu-clip", []string{"LIMIT"}, func(v []float64) Fault { return IMUClip(0, 0, math.Abs(v[0])) }},
+	{"imu-late", []string{"SECONDS"}, func(v []float64) Fault { return IMULate(v[0]) }},
+	{"wheel-hole", nil, func([]float64) Fault { return WheelHole(0, 0) }},
+	{"wheel-slip", []string{"LEFT", "RIGHT"}, func(v []float64) Fault { return WheelSlip(0, 0, v[0], v[1]) }},
+	{"wheel-lock", nil, func([]float64) Fault { return WheelSlip(0, 0, 0, 0) }},
+	{"wheel-freeze", nil, func([]float64) Fault { return WheelFreeze(0, 0) }},
+	{"satellites", []string{"MOST"}, func(v []float64) Fault { return FewSatellites(0, 0, whole(v[0])) }},
+	{"reflection", []string{"RANK", "METRES"}, func(v []float64) Fault { return Reflection(0, 0, whole(v[0]), v[1]) }},
+	{"slip", []string{"RANK"}, func(v []float64) Fault { return Slip(0, whole(v[0])) }},
+	{"hidden-slip", []string{"RANK", "CYCLES1", "CYCLES2"}, func(v []float64) Fault { return HiddenSlip(0, whole(v[0]), v[1], v[2]) }},
+	{"base-outage", nil, func([]float64) Fault { return BaseOutage(0, 0) }},
 }
 
 func (k faultKind) form() string {
@@ -188,7 +192,8 @@ func ParseFault(text string) (Fault, error) {
 		return Fault{}, fmt.Errorf("write it as %s, with numbers up to 1e9 in seconds and metres", kind.form())
 	}
 	times = append(times, 0)
-	f := Fault{StartS: times[0], LengthS: times[1], EveryS: times[2], Effect: kind.effect(values), holdsWheels: name == freezeName}
+	f := kind.fault(values)
+	f.StartS, f.LengthS, f.EveryS = times[0], times[1], times[2]
 	return f, f.check()
 }
 

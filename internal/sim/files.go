@@ -27,12 +27,17 @@ const (
 
 const imuName, fixName, wheelName, truthName = "imu.csv", "fixes.csv", "wheel.csv", "truth.csv"
 
-var fileNames = [...]string{imuName, fixName, wheelName, truthName, settingsName}
+var fileNames = [...]string{imuName, fixName, wheelName, roverName, baseName, navName, truthName, settingsName}
 
 // FileNames returns the files that WriteFiles makes: a sensor that is absent has none.
 func (r *Run) FileNames() []string {
+	s := &r.scenario
+	rates := map[string]float64{
+		imuName: s.IMU.RateHz, wheelName: s.Wheels.RateHz, roverName: s.Raw.RateHz, navName: s.Raw.RateHz, baseName: s.Raw.Base.RateHz,
+	}
 	return slices.DeleteFunc(slices.Clone(fileNames[:]), func(name string) bool {
-		return name == imuName && r.scenario.IMU.RateHz == 0 || name == wheelName && r.scenario.Wheels.RateHz == 0
+		rateHz, optional := rates[name]
+		return optional && rateHz == 0
 	})
 }
 
@@ -53,9 +58,13 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 		defer file.Discard()
 		files[name] = file
 	}
+	passes := 2.0
+	if files[navName] != nil {
+		passes++
+	}
 	pass := func(number float64) func(seconds float64) error {
 		return func(seconds float64) error {
-			progress((number + seconds/max(r.scenario.DurationS, 1)) / 2)
+			progress((number + seconds/max(r.scenario.DurationS, 1)) / passes)
 			if err := ctx.Err(); err != nil {
 				return fmt.Errorf("%s: stopped, and no file was changed: %w", dir, err)
 			}
@@ -66,6 +75,9 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 		return err
 	}
 	if err := r.writeTruth(files[truthName], pass(1)); err != nil {
+		return err
+	}
+	if err := r.writeRaw(files, pass(2)); err != nil {
 		return err
 	}
 	if err := r.writeSettings(files[settingsName]); err != nil {
@@ -93,8 +105,10 @@ func prepare(dir string, names []string) (earlier []string, err error) {
 	}
 	if text, err := os.ReadFile(filepath.Join(dir, settingsName)); err == nil && bytes.HasPrefix(text, []byte(settingsMark)) {
 		earlier = []string{imuName, fixName, truthName, settingsName}
-		if bytes.Contains(text, []byte(wheelTable)) {
-			earlier = append(earlier, wheelName)
+		for name, sign := range map[string]string{wheelName: wheelTable, roverName: tightLine, navName: tightLine, baseName: baseTable} {
+			if bytes.Contains(text, []byte(sign)) {
+				earlier = append(earlier, name)
+			}
 		}
 	}
 	for _, name := range names {
@@ -124,7 +138,7 @@ func (r *Run) writeEvents(files map[string]*record.File, reached func(seconds fl
 			}
 		}
 	}
-	for arrived, event := range r.Events() {
+	for arrived, event := range r.events(false) {
 		if err := writers[event.Kind].Write(&event, arrived); err != nil {
 			return err
 		}
@@ -207,9 +221,9 @@ vehicle = %q
 
 [gnss]
 lever_arm = [%g, %g, %g]
-
+%s
 [filter]
 max_delay = %g
-%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, c.MaxDelay.Seconds(), wheels)
+%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, r.scenario.rawSettings(), c.MaxDelay.Seconds(), wheels)
 	return err
 }

@@ -97,6 +97,7 @@ func TestTheSeedDecidesTheBytes(t *testing.T) {
 	rover := func(seed uint64) map[string]string {
 		s := Rover(seed)
 		s.DurationS, s.Wheels = 10, RobotWheels(WheelTicks)
+		s.Raw = rawCar().Raw
 		return write(t, s, dir)
 	}
 	first, other := rover(1), rover(2)
@@ -137,7 +138,7 @@ func TestARecordingIsNotOverwritten(t *testing.T) {
 			t.Fatal(err)
 		}
 		s := Parked(1)
-		s.Wheels = CarWheels(WheelSpeed)
+		s.Wheels, s.Raw = CarWheels(WheelSpeed), rawCar().Raw
 		err := start(t, s).WriteFiles(t.Context(), dir, func(float64) {})
 		if err == nil || !strings.Contains(err.Error(), name) || !maps.Equal(folder(t, dir), map[string]string{name: "real"}) {
 			t.Errorf("error %v; want a refusal that names %s and changes nothing", err, name)

@@ -23,6 +23,10 @@ const (
 	streamFixJitter
 	streamWheelNoise
 	streamSkid
+	streamOrbits
+	streamRoverNoise
+	streamBaseNoise
+	streamRawJitter
 )
 
 type random struct{ *rand.Rand }

@@ -38,12 +38,20 @@ type arrival struct {
 type source interface{ next(*arrival) bool }
 
 // Events yields each event with its time of arrival, in that order. Every call
-// starts from the beginning and yields the same.
+// starts from the beginning and yields the same. If the scenario has raw measurements,
+// what a solver makes of them takes the place of the receiver's fixes.
 func (r *Run) Events() iter.Seq2[clock.Time, engine.Event] {
+	return r.events(r.scenario.Raw.RateHz > 0)
+}
+
+func (r *Run) events(ranges bool) iter.Seq2[clock.Time, engine.Event] {
 	return func(yield func(clock.Time, engine.Event) bool) {
 		s := &r.scenario
 		wheels, faults := newWheelSource(s), newFaults(s.Faults)
 		sources := []source{newIMUSource(s), newFixSource(s), wheels}
+		if ranges {
+			sources[1] = newRangeSource(s)
+		}
 		heads, live := make([]arrival, len(sources)), make([]bool, len(sources))
 		for i, src := range sources {
 			live[i] = src.next(&heads[i])

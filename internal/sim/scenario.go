@@ -1,6 +1,6 @@
-// Package sim makes IMU samples, wheel samples and GNSS fixes for a vehicle whose motion is known
-// exactly. It differentiates an analytic trajectory, and shares neither mechanization
-// nor gravity with the filter, so that a mistake in one cannot hide behind the other.
+// Package sim makes IMU samples, wheel samples, GNSS fixes and raw measurements for a vehicle whose
+// motion is known exactly. It differentiates an analytic trajectory, and shares no mechanization,
+// gravity, orbit or atmosphere with the filter, so that a mistake in one cannot hide behind the other.
 //
 // Fields that end in S are seconds; instants among them count from Scenario.Start.
 package sim
@@ -27,6 +27,7 @@ type Scenario struct {
 	Path      Path
 	IMU       IMU
 	GNSS      GNSS
+	Raw       Raw
 	Wheels    Wheels
 	Faults    []Fault
 
@@ -46,6 +47,9 @@ func (s *Scenario) SetGrade(g imu.Grade) { s.Grade, s.IMU.Errors = g, g.Spec() }
 func (s *Scenario) Config() engine.Config {
 	// A fix is taken up at the first sample after it arrives.
 	latest := stamp(s.GNSS.DelayS + s.GNSS.JitterS + 1/cmp.Or(s.IMU.RateHz, s.Wheels.RateHz))
+	if s.Raw.RateHz > 0 {
+		latest += stamp(2 * clockStepS)
+	}
 	c := engine.Config{
 		NoIMU:       s.IMU.RateHz == 0,
 		Vehicle:     s.Vehicle,
