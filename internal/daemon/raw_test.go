@@ -1,7 +1,10 @@
 package daemon
 
 import (
+	"bytes"
+	"errors"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -10,10 +13,15 @@ import (
 	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
+	"navd/internal/fieldlog"
+	"navd/internal/fieldlog/store"
 	"navd/internal/gnss"
+	"navd/internal/gnss/rtcm"
 	"navd/internal/gnss/scan"
 	"navd/internal/gnss/ubx"
+	"navd/internal/replay"
 	"navd/internal/saved"
+	"navd/internal/sim"
 	"navd/internal/status"
 	"navd/internal/testenv"
 )
@@ -118,6 +126,53 @@ func TestRawDataAloneSetsTheClockAndSavedOrbitsSolveItAtOnce(t *testing.T) {
 	warm := playRaw(t, "tight", openMemory(s).orbits, 20, onlyRAWX)
 	if warm.kinds() != "R" || len(warm.events) < 19 || warm.events[0].Fix.Quality != gnss.Single {
 		t.Errorf("with saved ones: %d inputs, %s", len(warm.events), warm.kinds())
+	}
+}
+
+func TestABasesFramesReachTheSolverTheLogAndTheExport(t *testing.T) {
+	scenario := sim.Demo(1)
+	scenario.DurationS, scenario.Raw = 4, sim.OpenSky()
+	scenario.Raw.Base = sim.NearBase()
+	run, err := sim.New(scenario)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var orbits saved.Orbits
+	orbits.Ephemerides, orbits.Ionosphere = run.Broadcast()
+	s := config.Default()
+	s.GNSS.Tight = true
+	d := New(s.Engine(), []Source{script{info: ReceiverInfo("gps")}}, nil)
+	dir, feed := logTo(t, d, store.OS{}), NewReceiverFeed(d.feeds[0])
+	feed.solveWith(d.newRawFeed(s, &orbits))
+	_, stop := background(t, d)
+
+	var encoder rtcm.Encoder
+	var sent []byte
+	for arrived, epoch := range run.Epochs() {
+		now := booted.Add(arrived.Sub(scenario.Start))
+		if !epoch.FromBase {
+			feed.Push(nil, now)
+			feed.raw.arrival = now
+			feed.raw.Raw(&epoch.Raw)
+			continue
+		}
+		frames := encoder.AppendEpoch(encoder.AppendStation(nil, scenario.BaseECEF()), &epoch.Raw)
+		new(scan.Scanner).Push(frames, now, func(f scan.Frame) { d.onBaseFrame(&f) })
+		sent = append(sent, frames...)
+	}
+	stop()
+	if row := d.Status().Row; row.Fix < gnss.Float {
+		t.Errorf("the last row's fix is %v", row.Fix)
+	}
+
+	files, err := fieldlog.Find([]string{dir}, 0)
+	if err == nil {
+		_, _, err = replay.Export(t.Context(), replay.ExportOptions{Files: files, Dir: dir})
+	}
+	base, baseErr := os.ReadFile(filepath.Join(dir, "base.rtcm3"))
+	fixes, fixErr := os.ReadFile(filepath.Join(dir, "fixes.csv"))
+	if err := errors.Join(err, baseErr, fixErr); err != nil || !bytes.Equal(base, sent) || uint64(bytes.Count(fixes, []byte("\n"))) != 1+d.Status().Sources[0].Inputs {
+		t.Errorf("%v; %d of the base's %d bytes, and the fixes\n%s", err, len(base), len(sent), fixes)
 	}
 }
 

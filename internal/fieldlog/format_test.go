@@ -194,6 +194,26 @@ func TestNoFieldOfVersion1HasChanged(t *testing.T) {
 	}
 }
 
+func TestMcapCoreReadsAView(t *testing.T) {
+	var got struct {
+		Topics struct {
+			Ranges []struct {
+				Sats    string
+				Range   []float64
+				HasRate []bool   `json:"has_rate"`
+				Arc     []string `json:"arc_2"`
+			} `json:"/input/ranges"`
+		}
+	}
+	must(t, json.Unmarshal(testenv.Node(t, "testdata/read.cjs", "testdata/version2.mcap"), &got))
+	view := got.Topics.Ranges[0]
+	for i, s := range mustRead(t, "testdata/version2.mcap").inputs[0].Event.View.Sights {
+		if strings.Fields(view.Sats)[i] != s.Sat.String() || view.Range[i] != s.RangeM || view.HasRate[i] != s.HasRate || view.Arc[i] != fmt.Sprint(s.Links[1].Arc) {
+			t.Fatalf("sight %d is %+v, but read as %+v", i, s, view)
+		}
+	}
+}
+
 func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 	r := newRig(t, store.OS{})
 	r.play(t, demo(8, 50), nil)
@@ -258,10 +278,19 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 	}
 }
 
-// The sample is the wheels of 1 s of the scenario encoders, driving at 1 m/s.
-func TestVersion2HoldsTicks(t *testing.T) {
+// The sample is a base's position and a differential view from the scenario demo, and then the
+// wheels of 1 s of the scenario encoders, driving at 1 m/s.
+func TestVersion2HoldsTicksAndRanges(t *testing.T) {
 	c := mustRead(t, "testdata/version2.mcap")
-	if last := c.inputs[len(c.inputs)-1].Event.Wheel; len(c.inputs) != 50 || len(c.warnings) > 0 || !last.Counts || last.LeftTicks != 3196 || last.RightTicks != 3294 {
+	if last := c.inputs[len(c.inputs)-1].Event.Wheel; len(c.inputs) != 51 || len(c.warnings) > 0 || !last.Counts || last.LeftTicks != 3196 || last.RightTicks != 3294 {
 		t.Errorf("%d inputs, the last %+v, warnings %v", len(c.inputs), last, c.warnings)
+	}
+	ev := c.inputs[0].Event
+	if ev.Kind != engine.KindRanges || ev.Fix.Quality != gnss.Fixed || !ev.View.Differential || len(ev.View.Sights) != 25 || len(c.base) != 25 {
+		t.Fatalf("%+v, with %d bytes of the base", ev, len(c.base))
+	}
+	if s := ev.View.Sights[1]; s.Sat.String() != "E01" || s.RangeM != 23751589.496803973 || s.VelECEF.Z != 1423.3786026422008 || !s.HasRate ||
+		s.Links[1] != (gnss.Link{Band: '7', WavelengthM: 0.2483493695843067, CodeM: 23751586.198322035, PhaseM: 23751494.103597764, CN0DBHz: 47, Arc: 4}) {
+		t.Errorf("the second sight is %+v", s)
 	}
 }
