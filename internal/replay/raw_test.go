@@ -3,12 +3,17 @@ package replay
 import (
 	"bytes"
 	"compress/gzip"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
+	"navd/internal/engine"
+	"navd/internal/geo"
+	"navd/internal/gnss/rinex"
+	"navd/internal/gnss/rtcm"
 	"navd/internal/testenv"
 )
 
@@ -127,5 +132,49 @@ func TestRawInputsThatDoNotBelongTogether(t *testing.T) {
 		if _, err := Run(t.Context(), c.opts, &strings.Builder{}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("want %q, got %v", c.want, err)
 		}
+	}
+}
+
+func TestAnRTCMBaseTakesItsDateFromTheRover(t *testing.T) {
+	reader, err := rinex.NewObsReader(strings.NewReader(epochs(t, "rtk/base.obs", 20)), "base")
+	must(t, err)
+	var encoder rtcm.Encoder
+	var frames []byte
+	for raw, err := reader.Next(); err == nil; raw, err = reader.Next() {
+		frames = encoder.AppendEpoch(encoder.AppendStation(frames, raw.StationECEF), raw)
+	}
+	out, _ := solve(t, withRaw(t, epochs(t, "rtk/rover.obs", 20), string(frames), "rtk/broadcast.nav"))
+	if fixed := strings.Count(out, ",fixed,"); fixed < 15 {
+		t.Errorf("%d of 20 rows are fixed", fixed)
+	}
+}
+
+func TestABaseBringsItsEphemerides(t *testing.T) {
+	opts := withRaw(t, recording(t, "captures/rtcm/oem729-msm7.obs.gz"), recording(t, "captures/rtcm/oem729-msm7.rtcm3"))
+	if out, summary := solve(t, opts); summary.Rows != 60 || !strings.Contains(out, ",gnss,") {
+		t.Errorf("%d rows; warnings %q", summary.Rows, summary.Warnings)
+	}
+}
+
+func TestABaseFarFromItsStatedPlaceIsAWarning(t *testing.T) {
+	opts := withRaw(t, epochs(t, "rtk/rover.obs", 60), epochs(t, "rtk/base.obs", 60), "rtk/broadcast.nav")
+	opts.Solver.BaseECEF = geo.Vec3{X: -3959400, Y: 3385700, Z: 3667900}
+	if _, summary := solve(t, opts); !strings.Contains(strings.Join(summary.Warnings, "\n"), " s: the base") {
+		t.Errorf("warnings %q", summary.Warnings)
+	}
+}
+
+func TestWheelsAndRawDataNeedNoIMU(t *testing.T) {
+	const samples, start = 100, 1316327400
+	wheels := "t,left,right\n"
+	for i := range samples {
+		wheels += fmt.Sprintf("%.1f,0,0\n", start+float64(i)/10)
+	}
+	opts := withRaw(t, epochs(t, "rtk/rover.obs", 10), "", "rtk/broadcast.nav")
+	opts.Engine.Vehicle, opts.Wheel = engine.Rover, filepath.Join(t.TempDir(), "wheel")
+	must(t, os.WriteFile(opts.Wheel, []byte(wheels), 0o600))
+	opts.Outages = []Outage{{Start: 4500 * time.Millisecond, Length: 2 * time.Second}}
+	if out, summary := solve(t, opts); summary.Rows != samples || summary.Withheld != 2 || !strings.Contains(out, ",single,") {
+		t.Errorf("%d rows, %d withheld", summary.Rows, summary.Withheld)
 	}
 }

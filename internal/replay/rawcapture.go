@@ -133,7 +133,7 @@ func (c *rawCapture) Warnings() []string {
 	if !c.started && !c.hasRaw {
 		return nil
 	}
-	warnings, counts, stats := c.capture.warnings(), c.rtcm.Counts(), c.ubx.Stats()
+	warnings, counts, stats := c.warnings(), c.rtcm.Counts(), c.ubx.Stats()
 	warn := func(n uint64, what string) {
 		if n > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s: %s (%d in all)", c.path, what, n))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"navd/internal/clock"
@@ -15,7 +16,7 @@ import (
 )
 
 // maxFindings is how many of the solver's findings are told. More would hide the summary.
-const maxFindings = 40
+const maxFindings = 100
 
 // solved gives the rows that the solver makes of a rover's raw data and fixes.
 type solved struct {
@@ -139,9 +140,12 @@ func errNoRaw(path string) error {
 	return fmt.Errorf("%s: --base corrects raw measurements, and this file has none: give RINEX observations, or a capture with RXM-RAWX or RTCM 3", path)
 }
 
+// note keeps a finding with its time, and its clearing too: a cold start soon mends itself.
 func (s *solved) note(f solver.Finding) {
-	if !f.Cleared && len(s.findings) < maxFindings && !slices.Contains(s.findings, f.Text) {
-		if s.findings = append(s.findings, f.Text); len(s.findings) == maxFindings {
+	told := func(text string) bool { return strings.HasSuffix(text, f.Text) }
+	if len(s.findings) < maxFindings && !slices.ContainsFunc(s.findings, told) {
+		s.findings = append(s.findings, fmt.Sprintf("after %.0f s: %s", s.last.SecondsSince(s.first), f.Text))
+		if len(s.findings) == maxFindings {
 			s.findings = append(s.findings, fmt.Sprintf("%s: findings after the first %d are not told", s.path, maxFindings))
 		}
 	}

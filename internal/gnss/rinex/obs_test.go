@@ -137,7 +137,7 @@ func TestHeaderRecordsAndEvents(t *testing.T) {
 		{Sat: j01, Signal: signal("1C"), RangeM: 37e6},
 		{Sat: j01, Signal: signal("1C"), RangeM: 37000001, PhaseCycles: 5, Slipped: true},
 	}
-	if got := append(epochs[0].Observations, epochs[1].Observations...); !slices.Equal(got, want) {
+	if got := slices.Concat(epochs[0].Observations, epochs[1].Observations); !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)
 	}
 	if epochs[0].Time != at0630 || epochs[0].StationECEF.Sub(geo.Vec3{X: 6378138.5, Y: 0.25, Z: 0.125}).Norm() > 1e-6 || !strings.Contains(warnings, "GLONASS (1)") {
