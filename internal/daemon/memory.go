@@ -19,9 +19,6 @@ const (
 	// saveInterval is all the learning that a power cut may lose.
 	saveInterval = time.Minute
 
-	// mergeInterval is how often what the filter has learned is taken up, which makes garbage.
-	mergeInterval = time.Second
-
 	// A pose is written once the vehicle has stood for poseSettle, and no sooner than
 	// poseSpacing after the last try, so that creeping traffic does not wear an SD card.
 	poseSettle  = time.Second
@@ -62,7 +59,6 @@ type memory struct {
 	calibration *engine.Calibration // all that is known
 	unsaved     bool                // its file lags
 	saveAt      clock.Mono
-	mergeAt     clock.Mono
 
 	pose          *engine.Pose // what the file holds or may hold
 	poseSaved     bool         // it is sure to, and the vehicle has not moved since
@@ -144,11 +140,8 @@ func (d *Daemon) remember() (stop func()) {
 // look does what is due, or if it is the last look, all that is left.
 func (m *memory) look(s *Status, now clock.Mono, last bool) {
 	m.keepPose(s, now, last) // first, since a stale pose does harm
-	if last || now >= min(m.mergeAt, m.saveAt) {
-		m.mergeAt = now.Add(mergeInterval)
-		if merged := saved.Merge(m.calibration, &s.Filter.Calibration); merged != nil && (m.calibration == nil || *merged != *m.calibration) {
-			m.calibration, m.unsaved = merged, true
-		}
+	if merged := saved.Merge(m.calibration, &s.Filter.Calibration); merged != nil && (m.calibration == nil || *merged != *m.calibration) {
+		m.calibration, m.unsaved = merged, true
 	}
 	if m.unsaved && (last || now >= m.saveAt) {
 		m.saveAt = now.Add(saveInterval)

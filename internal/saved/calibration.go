@@ -3,6 +3,7 @@ package saved
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"navd/internal/aid"
 	"navd/internal/engine"
@@ -13,16 +14,21 @@ const calibrationFormat = "navd calibration"
 // entry is one value of the calibration. Its name is never changed or used again. Its limit
 // is far beyond any real rig, and bounds the sigma too.
 type entry struct {
-	name  string
-	limit float64
+	pattern, axis string // of its name
+	limit         float64
 	*aid.Estimate
 }
 
-func entriesOf(c *engine.Calibration) (list []entry) {
-	one := func(name string, limit float64, e *aid.Estimate) { list = append(list, entry{name, limit, e}) }
+func (e entry) name() string { return strings.Replace(e.pattern, "%s", e.axis, 1) }
+
+// entriesOf spells no name, since the daemon merges ten times a second and would make garbage of them.
+func entriesOf(c *engine.Calibration) []entry {
+	const room = 64
+	list := make([]entry, 0, room)
+	one := func(name string, limit float64, e *aid.Estimate) { list = append(list, entry{name, "", limit, e}) }
 	axes := func(name string, limit float64, e *[3]aid.Estimate) {
 		for i, axis := range []string{"forward", "right", "down"} {
-			one(fmt.Sprintf(name, axis), limit, &e[i])
+			list = append(list, entry{name, axis, limit, &e[i]})
 		}
 	}
 	axes("accel_bias_%s_m_per_s2", 5, &c.AccelBias)
@@ -71,7 +77,7 @@ func encodeCalibration(c *engine.Calibration, rig Rig) []byte {
 	text := begin(calibrationFormat, "What navd has learned of this rig. A value that is missing is unknown.", rig)
 	for _, e := range entriesOf(c) {
 		if e.sound() {
-			text = fmt.Appendf(text, "%s = { value = %s, sigma = %s }\n", e.name, exact(e.Value), exact(e.Sigma))
+			text = fmt.Appendf(text, "%s = { value = %s, sigma = %s }\n", e.name(), exact(e.Value), exact(e.Sigma))
 		}
 	}
 	return text
@@ -84,15 +90,15 @@ func decodeCalibration(text []byte, rig Rig) (*engine.Calibration, error) {
 	}
 	c := new(engine.Calibration)
 	for _, e := range entriesOf(c) {
-		v, has := values[e.name]
+		v, has := values[e.name()]
 		if !has {
 			continue
 		}
 		if v.Value == nil || v.Sigma == nil {
-			return nil, fmt.Errorf("it is damaged: %s lacks its value or its sigma", e.name)
+			return nil, fmt.Errorf("it is damaged: %s lacks its value or its sigma", e.name())
 		}
 		if e.Value, e.Sigma = *v.Value, *v.Sigma; !e.sound() {
-			return nil, fmt.Errorf("%s is absurd: %g with sigma %g, where both must be within %.3g and the sigma above 0", e.name, e.Value, e.Sigma, e.limit)
+			return nil, fmt.Errorf("%s is absurd: %g with sigma %g, where both must be within %.3g and the sigma above 0", e.name(), e.Value, e.Sigma, e.limit)
 		}
 	}
 	if *c == (engine.Calibration{}) {
