@@ -32,7 +32,7 @@ func liveBinary(t *testing.T) string {
 // liveRow is what the tests read of an output row.
 type liveRow struct {
 	T, Mono, Lat, Lon, H, Yaw *float64
-	Mode                      string
+	Mode, Fix                 string
 	datagram                  []byte
 }
 

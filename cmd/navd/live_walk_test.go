@@ -79,7 +79,7 @@ func walkBytes(t *testing.T) (reads []walkDelivery) {
 }
 
 // scoreWalk returns the horizontal p95 and the coverage from 15 s after originS.
-func scoreWalk(t *testing.T, rows []liveRow, originS float64) (p95M, coverage float64) {
+func scoreWalk(t *testing.T, rows []liveRow, originS float64, flags ...string) (p95M, coverage float64) {
 	t.Helper()
 	csv := []byte("t,lat,lon,h\n")
 	for _, row := range rows {
@@ -95,8 +95,8 @@ func scoreWalk(t *testing.T, rows []liveRow, originS float64) (p95M, coverage fl
 	if err := os.WriteFile(path, csv, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	out, err := exec.Command("python3", testenv.Shared(t, "score"), path, testenv.Shared(t, "data", "walk", "reference.csv"),
-		"--skip=15", fmt.Sprintf("--origin=%f", originS)).CombinedOutput()
+	out, err := exec.Command("python3", append([]string{testenv.Shared(t, "score"), path, testenv.Shared(t, "data", "walk", "reference.csv"),
+		"--skip=15", fmt.Sprintf("--origin=%f", originS)}, flags...)...).CombinedOutput()
 	var figures struct {
 		Coverage   float64
 		Horizontal struct{ P95 float64 }
@@ -116,9 +116,10 @@ func TestLiveWalk(t *testing.T) {
 	}
 	t.Parallel()
 	samples := walkSamples(t)
-	timedRows, untimedRows := playWalk(t, samples, math.Inf(1))
+	timedRows, untimedRows, tightRows := playWalk(t, samples, math.Inf(1))
 	t.Run("with t", func(t *testing.T) { checkTimedWalk(t, timedRows, samples) })
 	t.Run("without t", func(t *testing.T) { checkUntimedWalk(t, untimedRows, samples) })
+	t.Run("tight", func(t *testing.T) { checkTightWalk(t, tightRows, samples) })
 }
 
 func TestLiveLogSurvivesAKill(t *testing.T) {
@@ -126,10 +127,10 @@ func TestLiveLogSurvivesAKill(t *testing.T) {
 	playWalk(t, walkSamples(t), 3)
 }
 
-// playWalk plays the recording, up to seconds after its first sample, to two daemons. The
+// playWalk plays the recording, up to seconds after its first sample, to three daemons. The
 // first is then stopped. The second, which must stamp the IMU's rows itself, is killed.
-// It checks the logs of both.
-func playWalk(t *testing.T, samples []walkDelivery, seconds float64) (timedRows, untimedRows []liveRow) {
+// The third is like the first, but tightly coupled. It checks the logs of all.
+func playWalk(t *testing.T, samples []walkDelivery, seconds float64) (timedRows, untimedRows, tightRows []liveRow) {
 	t.Helper()
 	deliveries := slices.Concat(samples, walkBytes(t))
 	slices.SortStableFunc(deliveries, func(a, b walkDelivery) int { return cmp.Compare(a.atS, b.atS) })
@@ -137,25 +138,27 @@ func playWalk(t *testing.T, samples []walkDelivery, seconds float64) (timedRows,
 	deliveries = slices.DeleteFunc(deliveries, func(d walkDelivery) bool { return d.atS > endS })
 
 	binary := liveBinary(t)
-	timed, untimed := startWalkRig(t, binary), startWalkRig(t, binary)
+	timed, untimed, tight := startWalkRig(t, binary, "loose"), startWalkRig(t, binary, "loose"), startWalkRig(t, binary, "tight")
 	began := time.Now().Add(time.Second) // by when the daemons have opened their ports
 	for _, next := range deliveries {
 		time.Sleep(time.Until(began.Add(clock.Seconds(next.atS - deliveries[0].atS))))
 		if next.row != "" {
 			untimed.send(t, next.withoutTime())
 			timed.send(t, next.row)
+			tight.send(t, next.row)
 			continue
 		}
-		for _, rig := range []walkRig{untimed, timed} {
+		for _, rig := range []walkRig{untimed, timed, tight} {
 			if _, err := rig.receiver.Write(next.bytes); err != nil {
 				t.Fatal(err)
 			}
 		}
 	}
-	untimedRows, timedRows = untimed.kill(t), timed.finish(t)
+	untimedRows, timedRows, tightRows = untimed.kill(t), timed.finish(t), tight.finish(t)
 	timed.checkLog(t, binary, timedRows, 0)
 	untimed.checkLog(t, binary, untimedRows, 1)
-	return timedRows, untimedRows
+	tight.checkLog(t, binary, tightRows, 0)
+	return timedRows, untimedRows, tightRows
 }
 
 // walkRig is a daemon that is set up for the recording, with its receiver's port and its output.
@@ -166,7 +169,7 @@ type walkRig struct {
 	logDir   string
 }
 
-func startWalkRig(t *testing.T, binary string) walkRig {
+func startWalkRig(t *testing.T, binary, coupling string) walkRig {
 	t.Helper()
 	receiver, port, err := pty.Open()
 	if err != nil {
@@ -174,7 +177,7 @@ func startWalkRig(t *testing.T, binary string) walkRig {
 	}
 	t.Cleanup(func() { _, _ = receiver.Close(), port.Close() })
 	out, logDir := listenLive(t), t.TempDir()
-	return walkRig{startLive(t, binary, out.setting(), "--set=log.dir="+logDir,
+	return walkRig{startLive(t, binary, out.setting(), "--set=log.dir="+logDir, "--set=gnss.coupling="+coupling,
 		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name()), receiver, out, logDir}
 }
 
@@ -259,5 +262,29 @@ func checkTimedWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {
 	t.Logf("%d rows; horizontal p95 %.3f m with coverage %.3f; heading known from %.1f s", len(rows), p95M, coverage, headingS)
 	if p95M > 0.15 || coverage < 1 || headingS > 40 {
 		t.Error("want a p95 of 0.15 m or less, full coverage, and heading by 40 s")
+	}
+}
+
+// checkTightWalk looks at the rows from when navd has heard enough ephemerides. Those before are
+// the receiver's RTK, whose base lies metres from where code alone puts it.
+func checkTightWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {
+	const settleS = 15 // as scoreWalk skips
+	first := slices.IndexFunc(rows, func(row liveRow) bool { return row.T != nil && row.Fix == "single" })
+	if first < 0 {
+		t.Fatal("no row rests on navd's own solution")
+	}
+	originS, aided, all := max(*rows[first].T, samples[0].atS), 0, 0
+	for _, row := range rows[first:] {
+		if *row.T < originS+settleS {
+			continue
+		}
+		if all++; row.Mode == "aided" && row.Fix == "single" {
+			aided++
+		}
+	}
+	p95M, coverage := scoreWalk(t, rows, originS, "--remove-offset")
+	t.Logf("tight from %.1f s; %d of %d rows aided; horizontal p95 %.2f m without the offset, coverage %.3f", originS-samples[0].atS, aided, all, p95M, coverage)
+	if all < len(samples)/2 || aided < all*99/100 || p95M > 1.5 || coverage < 0.99 {
+		t.Error("want over half of the walk tightly coupled, 99% of that aided, a p95 of 1.5 m or less, and coverage of 0.99")
 	}
 }
