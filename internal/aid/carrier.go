@@ -11,11 +11,11 @@ import (
 )
 
 // carrierSats is the most satellites whose phase is used.
-const carrierSats = 21
+const carrierSats = 20
 
 // The most states that Carrier adds to a filter, and the most rows in one of its groups.
 const (
-	CarrierStates = 3*carrierSats + 1
+	CarrierStates = 3*carrierSats + 4
 	CarrierRows   = 2 * carrierSats
 )
 
@@ -35,12 +35,13 @@ const (
 //
 // Its states are single differences, so the reference satellite is chosen afresh at each
 // epoch: an ambiguity for each frequency and the ionosphere for each satellite, and the
-// troposphere for all. It adds and drops them as satellites come and go.
+// troposphere and the phase centre for all. It adds and drops them as satellites come and go.
 type Carrier struct {
 	Antenna Antenna
 
 	sats        [carrierSats]phaseTrack
 	troposphere ekf.Block
+	centre      ekf.Block // from the antenna to where the phases place it, in ECEF
 	time        clock.Time
 	base        uint32
 	unfixedS    float64 // for how long integers have been held that make no fix
@@ -58,6 +59,7 @@ func (a *Carrier) Forget(p mech.Process) {
 		a.sats[i].drop(f)
 	}
 	f.Drop(a.troposphere)
+	f.Drop(a.centre)
 	*a = NewCarrier(a.Antenna)
 }
 
@@ -150,7 +152,7 @@ func (a *Carrier) startOver(p mech.Process, s *CarrierScratch) Outcome {
 func (a *Carrier) linearize(p mech.Process, m *ekf.Measurement, s *CarrierScratch, screening bool) {
 	f := p.Filter()
 	m.Clear()
-	antenna := a.Antenna.PositionOf(p, &m.Scratch)
+	antenna := a.Antenna.PositionOf(p, &m.Scratch).Add(f.Vec(a.centre))
 	for i := range s.phases {
 		ph := &s.phases[i]
 		line := ph.sight.PosECEF.Sub(antenna)
@@ -172,6 +174,7 @@ func (a *Carrier) linearize(p mech.Process, m *ekf.Measurement, s *CarrierScratc
 		rows[n].own, rows[n].ref = ph, ref
 		row := m.Add(ph.misfitM-ref.misfitM, 0)
 		row.AddAlong(ref.toward.Sub(ph.toward), &m.Scratch)
+		row.AddVec(a.centre, ref.toward.Sub(ph.toward))
 		row.Add(a.troposphere, ph.byTroposphere-ref.byTroposphere)
 		ph.addTo(row, 1)
 		ref.addTo(row, -1)

@@ -5,19 +5,22 @@ import (
 
 	"navd/internal/ekf"
 	"navd/internal/geo"
+	"navd/internal/lambda"
 	"navd/internal/mech"
 )
 
 const (
 	// Integers are taken if the model gives them leastSuccess, and the next best fit leastRatio
-	// times worse. Among many integers the next best differs in few, and the ratio is small
-	// even when all is well; so sureRatio will do where the model gives sureSuccess.
-	leastSuccess, leastRatio = 0.995, 3.0
-	sureSuccess, sureRatio   = 0.9999, 2.0
+	// times worse, and worse by leastMargin in χ², which is odds of 20,000 to one.
+	leastSuccess, leastRatio, leastMargin = 0.8, 3.0, 20.0
+
+	// Among many integers the next best differs in few, and the ratio is small even when all is
+	// well. So sureRatio will do where the model gives sureSuccess.
+	sureSuccess, sureRatio = 0.9999, 2.0
 
 	// A fix takes one direction more than a position does, and enough double differences for
 	// wrong integers to show. Its deviation in space is within fixedSigmaM.
-	leastDirections, leastDifferences, fixedSigmaM = 4, 6, 0.1
+	leastDirections, leastDifferences, fixedSigmaM = 4, 6, 0.07
 
 	// A satellite is not fixed below fixMaskRad, nor for slipBarS after its residuals have
 	// shown a slip, which may as well have been a reflection.
@@ -76,9 +79,7 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 		if !ok {
 			return
 		}
-		ratio := found.SecondNorm / found.BestNorm
-		distinct := found.SuccessRate >= leastSuccess && ratio >= leastRatio || found.SuccessRate >= sureSuccess && ratio >= sureRatio
-		if distinct && found.BestNorm <= chiSquareLimit(len(found.Best)) {
+		if trusted(&found) {
 			s.hold(p, m, found.Best)
 			return
 		}
@@ -90,6 +91,16 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 			s.leaveOut(s.doubtful(found.Best, anchored))
 		}
 	}
+}
+
+// trusted reports whether the best integers fit, and stand clear of the rest.
+func trusted(found *lambda.Solution) bool {
+	ratio := leastRatio
+	if found.SuccessRate >= sureSuccess {
+		ratio = sureRatio
+	}
+	return found.SuccessRate >= leastSuccess && found.BestNorm <= chiSquareLimit(len(found.Best)) &&
+		found.SecondNorm >= max(ratio*found.BestNorm, found.BestNorm+leastMargin)
 }
 
 // chiSquareLimit returns the 99.9th percentile of χ², by Wilson and Hilferty's cube.

@@ -19,6 +19,10 @@ const (
 	// and change over airS.
 	ionoPerBaseline, tropospherePerBaseline, airS = 1.5e-6, 0.7e-6, 900.0
 
+	// Antennas that are not calibrated, and a slope in the air, shift all phases as a move would.
+	// No residual shows that, so it is a floor under the position's doubt.
+	centreM, centrePerBaseline = 0.005, 1e-6
+
 	// A base's corrections go stale at these rates: by a satellite's clock, and by the
 	// ionosphere straight up.
 	staleClockMPerS, staleIonoMPerS = 0.0015, 0.0005
@@ -128,9 +132,12 @@ func (a *Carrier) seat(f *ekf.Filter, view *gnss.View) (sights [carrierSats]*gns
 // advance carries the states on by dt to a view, and lists its phases.
 func (a *Carrier) advance(f *ekf.Filter, view *gnss.View, s *CarrierScratch, dt float64) {
 	s.troposphereSigmaM = tropospherePerBaseline * view.BaselineM
+	centreSigmaM := centreM + centrePerBaseline*view.BaselineM
 	if a.troposphere.Size() == 0 {
+		a.centre = f.MustAdd(ekf.Prior{Name: "phase centre", Size: 3, Sigma: centreSigmaM})
 		a.troposphere = f.MustAdd(ekf.Prior{Name: "troposphere", Size: 1, Sigma: s.troposphereSigmaM})
 	} else {
+		relax(f, a.centre, centreSigmaM*centreSigmaM, dt/airS)
 		relax(f, a.troposphere, s.troposphereSigmaM*s.troposphereSigmaM, dt/airS)
 	}
 	a.time, a.base, s.phases = view.Time, view.Base, s.phases[:0]

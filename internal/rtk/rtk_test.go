@@ -29,7 +29,7 @@ func TestFixesAndTellsTheTruth(t *testing.T) {
 			newSky(seed, c.scene).run(100, &all)
 		}
 		t.Logf("%s: %.2f fixed, at worst %.3f m, %.2f deviations", c.name, all.share(), all.worstM, all.sigmas())
-		if all.share() < c.leastShare || all.wrong > 0 || all.sigmas() > 1.2 || all.sigmas() < 0.5 {
+		if all.share() < c.leastShare || all.wrong > 0 || all.sigmas() > 1.2 || all.sigmas() < 0.3 {
 			t.Errorf("%s: %+v", c.name, all)
 		}
 	}

@@ -42,13 +42,14 @@ type sky struct {
 	sats    []satellite
 	seconds float64
 	base    uint32
+	rough   float64 // a factor on the lasting errors
 	astrayM float64 // how far north the phases of the first six satellites put the rover
 	filter  *Filter
 }
 
 func newSky(seed uint64, sc scene) *sky {
 	r := rand.New(rand.NewPCG(seed, 6))
-	s := &sky{scene: sc, random: r, filter: New()}
+	s := &sky{scene: sc, random: r, rough: 1, filter: New()}
 	for i := range sc.satellites {
 		s.sats = append(s.sats, satellite{
 			sat:        gnss.Sat{System: gnss.System(i / 10), PRN: uint8(i + 1)},
@@ -85,11 +86,11 @@ func (s *sky) next() (*gnss.View, *gnss.Fix) {
 		sight := gnss.Sight{Sat: v.sat, ElevationRad: el, PosECEF: origin.ECEF().AddScaled(2.2e7, origin.ECEFToNED().ApplyT(toward)), NoiseGain: math.Sqrt2}
 		low := math.Sqrt(0.5 + 0.5/(toward.Z*toward.Z))
 		rangeM := sight.PosECEF.Sub(s.truth()).Norm() + clockM + 0.001*view.BaseAgeS*r.NormFloat64()
-		iono := 1e-6 * s.baseline * low * v.iono.next(r, s.stepS/900)
-		sight.RangeM = rangeM + iono + low*(0.5*v.code.next(r, s.stepS/60)+0.3*r.NormFloat64())
+		iono := s.rough * 1e-6 * s.baseline * low * v.iono.next(r, s.stepS/900)
+		sight.RangeM = rangeM + iono + low*(s.rough*0.5*v.code.next(r, s.stepS/60)+0.3*r.NormFloat64())
 		for k, band := range []byte{'1', '5'}[:s.bands] {
 			wavelength := gnss.LightMPerS / v.sat.System.FrequencyHz(band)
-			noise := low * (0.003*v.multipath[k].next(r, s.stepS/60) + 0.002*r.NormFloat64())
+			noise := low * (s.rough*0.003*v.multipath[k].next(r, s.stepS/60) + 0.002*r.NormFloat64())
 			bias := 123.456 * float64(k+2*int(v.sat.System))
 			if i < 6 {
 				bias -= s.astrayM * toward.X
