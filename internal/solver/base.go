@@ -144,7 +144,7 @@ func (s *Solver) differentialView(rover, station *site, paths []path) *gnss.View
 		there := station.path(newBeam(k, here.ephemeris, b.time))
 		commonM := there.seen.PosECEF.Sub(station.ecef).Norm() + b.clockM
 		excessM, _ := there.excessM(0)
-		sight := s.sight(here)
+		sight := here.sight()
 		sight.RangeM -= there.smoothed.valueM - excessM - commonM
 		sight.IonoFactor, sight.NoiseGain = 0, baseNoiseGain
 		sight.SlowSigmaM = geo.Vec3{

@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 const (
 	// fewest is the number of satellites that give a position, or a velocity.
@@ -8,6 +12,9 @@ const (
 
 	// Exclusion leaves one satellite to spare: with none, any four would seem to agree.
 	fewestAfterExclusion = fewest + 1
+
+	// maxSuspects bounds the work of an epoch with many faults.
+	maxSuspects = 6
 )
 
 // gate is how many standard deviations a measurement may be below and above the others' verdict.
@@ -34,10 +41,10 @@ func screen(equations []equation, m, unknowns int, g gate) (screened, bool) {
 		return best, false
 	}
 	// Several faults can pull the solution so far that a sound satellite looks the worst. So if more
-	// than one had to go, each in turn is tried as the first, and the largest agreement wins.
+	// than one had to go, each suspect is tried as the first, and the largest agreement wins.
 	if m-best.used > 1 {
 		trial, bestCost := make([]equation, len(equations)), best.cost(measurements, g)
-		for first := range m {
+		for _, first := range suspects(equations, m, unknowns) {
 			copy(trial, equations)
 			if s, ok := peel(trial, m, unknowns, g, first); ok && s.cost(trial[:m], g) < bestCost {
 				best, bestCost = s, s.cost(trial[:m], g)
@@ -48,6 +55,20 @@ func screen(equations []equation, m, unknowns int, g gate) (screened, bool) {
 	// Where many had to go, those that stay are suspect too: the cost counts both.
 	best.scale = math.Sqrt(max(best.cost(measurements, g)/float64(max(m-fewest, 1)), 1))
 	return best, true
+}
+
+// suspects returns the measurements that fit a solution from all of them worst.
+func suspects(equations []equation, m, unknowns int) []int {
+	all, order, surprises := slices.Clone(equations), make([]int, m), make([]float64, m)
+	for i := range m {
+		all[i].out = false
+	}
+	e, _ := leastSquares(all, unknowns)
+	for i := range m {
+		order[i], surprises[i] = i, math.Abs(e.surprise(&all[i]))
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(surprises[b], surprises[a]) })
+	return order[:min(m, maxSuspects)]
 }
 
 // cost is the sum of squared residuals, in which an excluded measurement counts as one at the gate.

@@ -109,11 +109,8 @@ func (p *path) ionoFactor() float64 {
 }
 
 // sight returns the path as corrected by the models alone.
-func (s *Solver) sight(p *path) gnss.Sight {
+func (p *path) sight() gnss.Sight {
 	first, code := &p.bands[0], p.smoothed
-	if s.textbook {
-		code = mean{valueM: first.codeM}
-	}
 	excessM, _ := p.excessM(0)
 	orbitM := max(orbitSigmaM[p.sat.System], accuracyShare*p.ephemeris.AccuracyM)
 	sight := gnss.Sight{
@@ -132,9 +129,21 @@ func (s *Solver) sight(p *path) gnss.Sight {
 func (s *Solver) modelView(paths []path) *gnss.View {
 	view := &gnss.View{Sights: make([]gnss.Sight, min(len(paths), gnss.MaxSights)), ZenithIonoSigmaM: s.modelSigmaM(paths)}
 	for i := range view.Sights {
-		view.Sights[i] = s.sight(&paths[i])
+		view.Sights[i] = paths[i].sight()
+		if s.textbook {
+			paths[i].asInTextbook(&view.Sights[i])
+			view.ZenithIonoSigmaM = 0
+		}
 	}
 	return view
+}
+
+// asInTextbook undoes the smoothing, and weights a sight by the usual error budget: the stated
+// accuracy, half the ionosphere and the troposphere, each on its own, whatever the signal's strength.
+func (p *path) asInTextbook(s *gnss.Sight) {
+	s.RangeM += p.bands[0].codeM - p.smoothed.valueM
+	s.SmoothedS, s.CN0DBHz = 0, 0
+	s.SlowSigmaM = geo.Vec3{X: max(p.ephemeris.AccuracyM, 2.4), Y: p.ionosphereM / 2, Z: 0.3 / (math.Sin(p.elevationRad) + 0.1)}.Norm()
 }
 
 // roughPlace finds a receiver with no idea of where it is, to some tens of metres.

@@ -34,8 +34,8 @@ type Solver struct {
 	systems  string
 	baseECEF geo.Vec3
 
-	// textbook keeps to one frequency, a 15° mask and unsmoothed code, as other programs' single
-	// points do, so that tests can compare with them.
+	// textbook keeps to one frequency, a 15° mask, unsmoothed code and plain weights, as
+	// other programs' single points do, so that tests can compare with them.
 	textbook bool
 
 	orbits     orbit.Store
@@ -221,12 +221,12 @@ func (s *Solver) solve(beams []beam) (*gnss.View, gnss.Fix) {
 		clockM, fix.Satellites = clockAtPlace(a.view, a.at.ecef), uint8(len(a.view.Sights))
 	} else {
 		s.place = a.point.ecef
-		s.biases.learn(&a.point)
 	}
 	a.view.Time = s.rover.time.Add(-clock.Seconds(clockM / gnss.LightMPerS).Round(clock.Resolution))
 	fix.Time = a.view.Time
 	s.findings.faults(a.view)
-	if !s.textbook {
+	if !s.textbook && fix.Quality != gnss.None {
+		s.biases.learn(&a.point)
 		s.ionosphere.learn(a.paths, s.second, s.modelSigmaM(a.paths), s.rover.intervalS)
 	}
 	return a.view, fix
