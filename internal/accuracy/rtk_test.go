@@ -124,7 +124,7 @@ func (m *misses) fixedShare() float64 { return float64(m.fixed) / float64(m.epoc
 
 // solve adds the misses of a run that begins at the rover's epoch first.
 func (p *pair) solve(t *testing.T, h handicap, first int, m *misses) {
-	s := solver.New(solver.Config{Systems: h.systems, BaseECEF: p.baseECEF})
+	s := solver.New(solver.Config{Systems: h.systems, BaseECEF: p.baseECEF, Tight: true})
 	_, err := rinex.ReadNav(opened(t, p.nav), p.nav, orbitSink{s})
 	must(t, err)
 	next := 0
@@ -192,15 +192,15 @@ func TestRTKHandicapped(t *testing.T) {
 		handicap
 		leastFixed float64
 	}{
-		{"moving", &moving, handicap{}, 0},
-		{"moving, base every 5 s", &moving, handicap{baseEvery: 5}, 0},
-		{"moving, base every 10 s", &moving, handicap{baseEvery: 10}, 0},
-		{"moving, GPS and Galileo", &moving, handicap{systems: "GE"}, 0},
-		{"moving, GPS", &moving, handicap{systems: "G"}, 0},
+		{"moving", &moving, handicap{}, 0.95},
+		{"moving, base every 5 s", &moving, handicap{baseEvery: 5}, 0.95},
+		{"moving, base every 10 s", &moving, handicap{baseEvery: 10}, 0.95},
+		{"moving, GPS and Galileo", &moving, handicap{systems: "GE"}, 0.95},
+		{"moving, GPS", &moving, handicap{systems: "G"}, 0.9},
 		{"moving, Galileo", &moving, handicap{systems: "E"}, 0},
-		{"moving, L1", &moving, handicap{oneFrequency: true}, 0},
+		{"moving, L1", &moving, handicap{oneFrequency: true}, 0.5},
 		{"moving, GPS L1", &moving, handicap{systems: "G", oneFrequency: true}, 0},
-		{"static", &static, handicap{}, 0},
+		{"static", &static, handicap{}, 0.9},
 		{"static, L1", &static, handicap{oneFrequency: true}, 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {

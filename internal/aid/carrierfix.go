@@ -14,6 +14,13 @@ const (
 	// times worse, and worse by leastMargin in χ², which is odds of 20,000 to one.
 	leastSuccess, leastRatio, leastMargin = 0.8, 3.0, 20.0
 
+	// Right integers leave about usualFit of χ² each under an open sky. More is a sign that the
+	// errors are larger than modelled, and the margin grows with it.
+	usualFit = 0.5
+
+	// A first fix of only a part needs partialSuccess, since the whole has spoken against the model.
+	partialSuccess = 0.999
+
 	// Among many integers the next best differs in few, and the ratio is small even when all is
 	// well. So sureRatio will do where the model gives sureSuccess.
 	sureSuccess, sureRatio = 0.9999, 2.0
@@ -79,7 +86,7 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 		if !ok {
 			return
 		}
-		if trusted(&found) {
+		if trusted(&found) && (anchored || attempt == 0 || found.SuccessRate >= partialSuccess) {
 			s.hold(p, m, found.Best)
 			return
 		}
@@ -95,12 +102,13 @@ func (a *Carrier) resolve(p mech.Process, m *ekf.Measurement, s *CarrierScratch)
 
 // trusted reports whether the best integers fit, and stand clear of the rest.
 func trusted(found *lambda.Solution) bool {
-	ratio := leastRatio
+	n := len(found.Best)
+	ratio, margin := leastRatio, leastMargin*max(1, found.BestNorm/(usualFit*float64(n)))
 	if found.SuccessRate >= sureSuccess {
-		ratio = sureRatio
+		ratio, margin = sureRatio, leastMargin
 	}
-	return found.SuccessRate >= leastSuccess && found.BestNorm <= chiSquareLimit(len(found.Best)) &&
-		found.SecondNorm >= max(ratio*found.BestNorm, found.BestNorm+leastMargin)
+	return found.SuccessRate >= leastSuccess && found.BestNorm <= chiSquareLimit(n) &&
+		found.SecondNorm >= max(ratio*found.BestNorm, found.BestNorm+margin)
 }
 
 // chiSquareLimit returns the 99.9th percentile of χ², by Wilson and Hilferty's cube.

@@ -114,6 +114,36 @@ func TestFixesAroundAPhaseThatIsNeverWhole(t *testing.T) {
 	}
 }
 
+// Wrong integers fit at first, and then each phase drifts off, too slowly to pass for a slip.
+func TestGivesUpIntegersThatDriftOff(t *testing.T) {
+	s := newSky(3, scene{satellites: 9, bands: 2, stepS: 1, baseline: 500})
+	if got := s.run(30, &tally{}); got.last.Quality != gnss.Fixed {
+		t.Fatalf("not fixed: %+v", *got)
+	}
+	var got tally
+	for range 200 {
+		for i := range s.sats {
+			s.sats[i].cycles[i%2] += 0.001 * float64(i%5-2)
+		}
+		s.run(1, &got)
+	}
+	if got.wrong > 0 || got.last.Quality == gnss.Fixed {
+		t.Errorf("still fixed: %+v", got)
+	}
+}
+
+func TestNoWrongFixWithTwiceTheErrors(t *testing.T) {
+	var all tally
+	for seed := range uint64(50) {
+		s := newSky(seed, scene{satellites: 7, bands: 2, stepS: 4, baseline: 2000})
+		s.rough = 2
+		s.run(70, &all)
+	}
+	if all.wrong > 0 || all.share() < 0.2 {
+		t.Errorf("%+v", all)
+	}
+}
+
 func TestQualityWithoutPhaseOrBase(t *testing.T) {
 	s := newSky(1, scene{satellites: 10, stepS: 1})
 	if got := s.run(5, &tally{}); got.last.Quality != gnss.DGNSS {

@@ -25,6 +25,7 @@ type satellite struct {
 	azimuthRad, elevationRad, rise float64
 	cycles                         [2]float64
 	arc                            uint32
+	stale                          float64 // the rate at which the base's latest epoch ages, in deviations
 	hidden                         bool
 	iono, code                     lasting
 	multipath                      [2]lasting
@@ -84,8 +85,11 @@ func (s *sky) next() (*gnss.View, *gnss.Fix) {
 		}
 		toward := geo.Vec3{X: math.Cos(el) * math.Cos(az), Y: math.Cos(el) * math.Sin(az), Z: -math.Sin(el)}
 		sight := gnss.Sight{Sat: v.sat, ElevationRad: el, PosECEF: origin.ECEF().AddScaled(2.2e7, origin.ECEFToNED().ApplyT(toward)), NoiseGain: math.Sqrt2}
+		if view.BaseAgeS < s.stepS {
+			v.stale = r.NormFloat64()
+		}
 		low := math.Sqrt(0.5 + 0.5/(toward.Z*toward.Z))
-		rangeM := sight.PosECEF.Sub(s.truth()).Norm() + clockM + 0.001*view.BaseAgeS*r.NormFloat64()
+		rangeM := sight.PosECEF.Sub(s.truth()).Norm() + clockM + 0.001*view.BaseAgeS*v.stale
 		iono := s.rough * 1e-6 * s.baseline * low * v.iono.next(r, s.stepS/900)
 		sight.RangeM = rangeM + iono + low*(s.rough*0.5*v.code.next(r, s.stepS/60)+0.3*r.NormFloat64())
 		for k, band := range []byte{'1', '5'}[:s.bands] {
