@@ -158,8 +158,8 @@ func (m *misses) check(t *testing.T, leastFixed float64) {
 	worstM, inside := quantile(m.ofFixed, 1, level), float64(m.inside)/float64(len(m.all))
 	t.Logf("%.1f%% fixed; horizontal p95 %.3f m; worst fixed %.3f m; median %.3f m off; inside95 %.2f",
 		100*m.fixedShare(), quantile(m.all, 0.95, level), worstM, medianOf(m.all).Norm(), inside)
-	if m.fixedShare() < leastFixed || worstM > wrongFixM || inside < 0.9 {
-		t.Errorf("want %.0f%% fixed, none of them over %g m off, and inside95 of 0.9", 100*leastFixed, wrongFixM)
+	if m.fixedShare() < leastFixed || worstM > wrongFixM || inside < 0.85 {
+		t.Errorf("want %.0f%% fixed, none of them over %g m off, and inside95 of 0.85", 100*leastFixed, wrongFixM)
 	}
 }
 

@@ -119,7 +119,7 @@ func TestOneEpochOfSixSatellites(t *testing.T) {
 	var q []float64
 	for i, one := range rows {
 		for _, other := range rows {
-			q = append(q, one.Sub(reference).Dot(other.Sub(reference))*math.Pow(positionSigmaM/wavelengthM, 2))
+			q = append(q, one.Sub(reference).Dot(other.Sub(reference))*positionSigmaM*positionSigmaM/(wavelengthM*wavelengthM))
 		}
 		q[i*len(rows)+i] += noiseCycles * noiseCycles
 	}

@@ -101,7 +101,7 @@ func (s *sky) next() (*gnss.View, *gnss.Fix) {
 			}
 			sight.Links[k] = gnss.Link{
 				Band: band, WavelengthM: wavelength, Arc: v.arc,
-				PhaseM: rangeM + bias + wavelength*v.cycles[k] - iono*math.Pow(wavelength/0.1903, 2) + noise,
+				PhaseM: rangeM + bias + wavelength*v.cycles[k] - iono*wavelength*wavelength/(0.1903*0.1903) + noise,
 			}
 		}
 		view.Sights = append(view.Sights, sight)
@@ -134,7 +134,8 @@ func (s *sky) run(epochs int, t *tally) *tally {
 		}
 		e, sigma := origin.ECEFToNED().Apply(fix.Position.ECEF().Sub(s.truth())), fix.PositionSigma
 		t.fixed++
-		t.squares += math.Pow(e.X/sigma.N, 2) + math.Pow(e.Y/sigma.E, 2) + math.Pow(e.Z/sigma.D, 2)
+		over := geo.Vec3{X: e.X / sigma.N, Y: e.Y / sigma.E, Z: e.Z / sigma.D}
+		t.squares += over.Dot(over)
 		if t.worstM = max(t.worstM, math.Hypot(e.X, e.Y)); math.Hypot(e.X, e.Y) > wrongM {
 			t.wrong++
 		}
