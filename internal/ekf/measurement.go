@@ -44,6 +44,8 @@ type Measurement struct {
 	z        []float64 // L⁻¹·residual
 	w        []float64 // L⁻¹·H·P, in rows of capacity
 
+	gains, change []float64 // scratch
+
 	// Left by Screen.
 	lower, inverse []float64 // L⁻¹ and S⁻¹, in rows of maxRows
 	sigmas         []float64
@@ -58,6 +60,7 @@ func NewMeasurement(maxRows, capacity int) *Measurement {
 		residual: floats(maxRows), variance: floats(maxRows), z: floats(maxRows),
 		noise: floats(maxRows * maxRows), l: floats(maxRows * maxRows),
 		h: floats(maxRows * capacity), w: floats(maxRows * capacity),
+		gains: floats(maxRows), change: floats(capacity),
 		lower: floats(maxRows * maxRows), inverse: floats(maxRows * maxRows), sigmas: floats(maxRows), kept: make([]bool, maxRows),
 	}
 }
@@ -130,8 +133,9 @@ func (f *Filter) Test(m *Measurement) (Innovation, bool) {
 			earlier := m.l[j*m.maxRows:][:j+1]
 			l[j] = (l[j] - dot(l[:j], earlier)) / earlier[j]
 			z -= l[j] * m.z[j]
-			axpy(w, -l[j], m.w[j*m.capacity:])
+			m.gains[j] = -l[j]
 		}
+		combine(w, m.gains[:i], m.w, m.capacity)
 		pivot := l[i] - dot(l[:i], l)
 		if !(pivot > 0) {
 			return Innovation{}, false
@@ -155,19 +159,22 @@ func (f *Filter) Test(m *Measurement) (Innovation, bool) {
 // is the Kalman update; a smaller one acts as the noise that divides S by it.
 func (f *Filter) Update(m *Measurement, weight float64) {
 	stride := len(f.slots)
-	for r := range m.n {
-		w := m.w[r*m.capacity:][:f.n]
-		for i, wi := range w {
-			gain := weight * wi
-			if !f.slots[i].held {
-				f.x[i] += gain * m.z[r]
-				axpy(f.row(i)[i:], -gain, w[i:])
-				continue
-			}
-			for j := i + 1; j < f.n; j++ {
-				if !f.slots[j].held {
-					f.row(i)[j] -= gain * w[j]
-				}
+	for i := range f.n {
+		row := f.row(i)[i:]
+		for r := range m.n {
+			m.gains[r] = -weight * m.w[r*m.capacity+i]
+		}
+		if !f.slots[i].held {
+			f.x[i] -= dot(m.gains[:m.n], m.z)
+			combine(row, m.gains[:m.n], m.w[i:], m.capacity)
+			continue
+		}
+		change := m.change[:len(row)]
+		clear(change)
+		combine(change, m.gains[:m.n], m.w[i:], m.capacity)
+		for j := range row {
+			if !f.slots[i+j].held {
+				row[j] += change[j]
 			}
 		}
 	}
@@ -175,22 +182,5 @@ func (f *Filter) Update(m *Measurement, weight float64) {
 		for j, v := range f.row(i)[i+1:] {
 			f.p[(i+1+j)*stride+i] = v
 		}
-	}
-}
-
-// dot sums over the length of a.
-func dot(a, b []float64) float64 {
-	var sum float64
-	for k, v := range b[:len(a)] {
-		sum += a[k] * v
-	}
-	return sum
-}
-
-// axpy adds a·x to out.
-func axpy(out []float64, a float64, x []float64) {
-	x = x[:len(out)]
-	for k := range out {
-		out[k] += a * x[k]
 	}
 }
