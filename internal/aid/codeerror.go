@@ -1,7 +1,6 @@
 package aid
 
 import (
-	"cmp"
 	"math"
 
 	"navd/internal/clock"
@@ -13,14 +12,19 @@ const (
 	// clearDBHz is the strength of a signal that comes straight from high in the sky.
 	clearDBHz = 45.0
 
-	// The errors of such a signal: the code's noise and its multipath, and the Doppler's noise.
-	codeNoiseM, multipathM, dopplerNoiseMPerS = 0.4, 0.7, 0.04
+	// Below faintDBHz a signal is more and more likely to be a reflection.
+	faintDBHz = 40.0
 
-	// A satellite's error lasts for multipathS, and the ionosphere's for ionosphereS.
-	multipathS, ionosphereS = 120.0, 3600.0
+	// The errors of a clear signal: the code's multipath, the part of that which stays, and
+	// the Doppler's noise.
+	multipathM, stayingM, dopplerNoiseMPerS = 0.6, 0.4, 0.04
+
+	// Multipath lasts for about multipathS, and the Doppler's noise for dopplerS. The errors of
+	// an orbit and of the ionosphere last for lastingS.
+	multipathS, dopplerS, lastingS = 30.0, 0.4, 3600.0
 
 	// trackS is how long the error of a satellite that is out of sight is remembered.
-	trackS = 30.0
+	trackS = 120.0
 )
 
 // weakness returns how many times larger a sight's errors are than those of a clear signal.
@@ -30,11 +34,12 @@ func weakness(s *gnss.Sight) float64 {
 	if s.CN0DBHz == 0 {
 		return low
 	}
-	return math.Sqrt(low) * max(math.Pow(10, (clearDBHz-s.CN0DBHz)/20), 0.8)
+	weakerDB := clearDBHz - s.CN0DBHz + max(faintDBHz-s.CN0DBHz, 0)
+	return math.Sqrt(low) * max(math.Pow(10, weakerDB/20), 0.8)
 }
 
-// track is the lasting error of one satellite's code: a Gauss-Markov process, whose size
-// follows the signal. Taken for white noise it would average out, and the stated uncertainty
+// track is the lasting error of one satellite's code: a Gauss-Markov process.
+// Taken for white noise it would average out, and the stated uncertainty
 // would shrink while the error stayed.
 type track struct {
 	sat    gnss.Sat
@@ -56,13 +61,12 @@ func (ts *tracks) forget(f *ekf.Filter, now clock.Time) {
 }
 
 // follow returns a satellite's state, carried on to now. A new one takes the place of the stalest.
-func (ts *tracks) follow(f *ekf.Filter, s *gnss.Sight, now clock.Time, weak float64) ekf.Block {
-	multipath := multipathM * weak * cmp.Or(s.NoiseGain, 1)
-	variance, stalest := multipath*multipath+s.SlowSigmaM*s.SlowSigmaM, &ts[0]
+func (ts *tracks) follow(f *ekf.Filter, s *gnss.Sight, now clock.Time) ekf.Block {
+	variance, stalest := stayingM*stayingM+s.SlowSigmaM*s.SlowSigmaM, &ts[0]
 	for i := range ts {
 		t := &ts[i]
 		if t.sat == s.Sat {
-			keep := math.Exp(-now.SecondsSince(t.seenAt) / multipathS)
+			keep := math.Exp(-now.SecondsSince(t.seenAt) / lastingS)
 			f.Rescale(t.block, keep, variance*(1-keep*keep))
 			t.seenAt = now
 			return t.block

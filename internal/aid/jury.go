@@ -22,6 +22,9 @@ type excluded [gnss.MaxSights]bool
 type rules struct {
 	below, above float64 // deviations
 
+	// lastsS is how long the noise lasts. Epochs that come sooner add less than a new sample.
+	lastsS float64
+
 	// After a dispute of patienceS the filter is taken to be at fault, by as much as upset.
 	patienceS float64
 	upset     mech.Upset
@@ -42,10 +45,12 @@ func (j *jury) due(view *gnss.View, r *rules) bool {
 
 // try builds the group with linearize, which leaves out what j.out marks, lets setClock take out a step, leaves out the rows
 // that do not fit, and uses the rest.
-func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules, linearize func(), setClock func() bool) Result {
+func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, dt float64, r *rules, linearize func(), setClock func() bool) Result {
 	f := p.Filter()
+	crowding := 1.0 // a row is judged by its noise, and then weighed by what is new in it
 	build := func() (ekf.Innovation, bool) {
 		linearize()
+		m.ScaleNoise(crowding)
 		in, ok := f.Test(m)
 		return in, ok && m.Len() > 0
 	}
@@ -55,33 +60,35 @@ func (j *jury) try(p mech.Process, m *ekf.Measurement, view *gnss.View, r *rules
 		j.disputed, result.Outcome = false, r.outcome
 	}
 	j.out = excluded{}
-	in, ok := build()
+	_, ok := build()
 	if ok && setClock() {
-		in, ok = build()
+		_, ok = build()
 	}
 	if !ok {
 		return Result{}
 	}
 	dropped := m.Screen(r.below, r.above)
-	result.LogLikelihood = j.exclude(m, view, r)
-	if dropped > 0 {
-		if in, ok = build(); !ok {
-			return Result{Outcome: Rejected, Rows: dropped, NIS: float64(dropped) * r.above * r.above, LogLikelihood: result.LogLikelihood}
-		}
+	result.LogLikelihood, result.NIS = j.exclude(m, view, r)
+	crowding = max(r.lastsS/dt, 1)
+	result.LogLikelihood -= float64(dropped) * math.Log(crowding) / 2
+	in, ok := build()
+	if !ok {
+		return Result{Outcome: Rejected, Rows: dropped, NIS: float64(dropped) * r.above * r.above, LogLikelihood: result.LogLikelihood}
 	}
 	f.Update(m, 1)
 	p.Feedback()
 	if j.disputed {
 		result.Outcome = Deweighted
 	}
-	result.Rows, result.NIS = m.Len(), in.NIS
+	result.Rows = m.Len()
 	result.LogLikelihood -= (in.LogDet + in.NIS) / 2
 	return result
 }
 
 // exclude notes the rows that Screen dropped, and returns their log likelihood: that of a
-// row which just passes, so that no hypothesis gains by dropping one.
-func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikelihood float64) {
+// row which just passes, so that no hypothesis gains by dropping one. It also returns the
+// sum of the squared deviations of the others.
+func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikelihood, squares float64) {
 	row, strong, dissent := 0, 0, 0
 	for i := range view.Sights {
 		if j.out[i] {
@@ -89,6 +96,8 @@ func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikeli
 		}
 		if j.out[i] = !m.Kept(row); j.out[i] {
 			logLikelihood -= (r.below*r.below + math.Log(2*m.Noise(row))) / 2
+		} else {
+			squares += m.Sigmas(row) * m.Sigmas(row)
 		}
 		if cn0 := view.Sights[i].CN0DBHz; cn0 == 0 || cn0 >= strongDBHz {
 			if strong++; j.out[i] {
@@ -101,5 +110,5 @@ func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikeli
 	if j.disputed = dissent >= leastDissent && float64(dissent) >= dissentShare*float64(strong); !was {
 		j.since = view.Time
 	}
-	return logLikelihood
+	return logLikelihood, squares
 }

@@ -41,6 +41,14 @@ func NewPosition(p mech.Process, leverBody geo.Vec3) Position {
 
 // Fuse uses the position of a fix.
 func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Result {
+	a.wander.advance(p, fix.Time, a.observe(p, m, fix), a.ecefToNED)
+	return a.Gate.Fuse(p, a, m, fix.Time)
+}
+
+// Observe takes a fix for the next Sighting alone, and changes no state of the filter.
+func (a *Position) Observe(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) { a.observe(p, m, fix) }
+
+func (a *Position) observe(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) fixError {
 	antenna := a.Antenna.PositionOf(p, &m.Scratch)
 	at := fix.Position
 	a.rows = 3
@@ -54,8 +62,7 @@ func (a *Position) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Resul
 	a.drift = p.Drift()
 	e := a.noise.estimate(p, fix, a.offset.Add(a.drift.PosECEF), a.ecefToNED)
 	a.white = e.white
-	a.wander.advance(p, fix.Time, e, a.ecefToNED)
-	return a.Gate.Fuse(p, a, m, fix.Time)
+	return e
 }
 
 // NoteSteady tells the aid that the IMU's readings were steady for the seconds up to t.

@@ -58,7 +58,7 @@ func (a *Ranges) FuseDoppler(p mech.Process, m *ekf.Measurement, view *gnss.View
 	if a.doppler.due(view, &dopplerRules) {
 		f.Rescale(a.clock.drift, 1, setDriftMPerS*setDriftMPerS)
 	}
-	return a.doppler.try(p, m, view, &dopplerRules, func() { a.linearizeDoppler(p, m, view, &a.doppler.out) },
+	return a.doppler.try(p, m, view, a.dt, &dopplerRules, func() { a.linearizeDoppler(p, m, view, &a.doppler.out) },
 		func() bool { return follow(f, m, a.clock.drift, setDriftMPerS, setDriftMPerS) })
 }
 
@@ -69,7 +69,7 @@ func (a *Ranges) FuseCode(p mech.Process, m *ekf.Measurement, view *gnss.View) R
 		a.startAgain(f, view)
 		a.follow(f, view)
 	}
-	r := a.code.try(p, m, view, &codeRules, func() { a.linearizeCode(p, m, view, &a.code.out) },
+	r := a.code.try(p, m, view, a.dt, &codeRules, func() { a.linearizeCode(p, m, view, &a.code.out) },
 		func() bool { return follow(f, m, a.clock.bias, setBiasM, loneStepM) })
 
 	a.linearizeCode(p, m, view, &excluded{})
@@ -87,7 +87,7 @@ func (a *Ranges) advance(f *ekf.Filter, view *gnss.View) {
 		a.clock, a.iono = newReceiverClock(f), f.MustAdd(ekf.Prior{Name: "ionosphere", Size: 1, Sigma: view.ZenithIonoSigmaM})
 		a.dt, a.source = 1, now
 	} else {
-		keep := math.Exp(-a.dt / ionosphereS)
+		keep := math.Exp(-a.dt / lastingS)
 		f.Rescale(a.iono, keep, ionoVariance*(1-keep*keep))
 		a.clock.advance(f, a.dt)
 	}
@@ -115,16 +115,9 @@ func (a *Ranges) follow(f *ekf.Filter, view *gnss.View) {
 		s := &view.Sights[i]
 		a.clock.meet(f, s.Sat.System)
 		a.weak[i] = weakness(s)
-		a.errors[i] = a.tracks.follow(f, s, view.Time, a.weak[i])
+		a.errors[i] = a.tracks.follow(f, s, view.Time)
 	}
 }
-
-// crowding returns the factor on the variance of a noise that lasts for lastsS, if epochs
-// come more often than that.
-func (a *Ranges) crowding(lastsS float64) float64 { return max(lastsS/a.dt, 1) }
-
-// A tracking loop's noise lasts for about this long.
-const codeLoopS, dopplerLoopS = 1.0, 0.4
 
 func (a *Ranges) linearizeCode(p mech.Process, m *ekf.Measurement, view *gnss.View, out *excluded) {
 	f := p.Filter()
@@ -136,8 +129,8 @@ func (a *Ranges) linearizeCode(p mech.Process, m *ekf.Measurement, view *gnss.Vi
 		}
 		s := &view.Sights[i]
 		line := s.PosECEF.Sub(antenna)
-		rangeM, sigma := line.Norm(), codeNoiseM*a.weak[i]*cmp.Or(s.NoiseGain, 1)
-		row := m.Add(0, sigma*sigma*a.crowding(codeLoopS))
+		rangeM, sigma := line.Norm(), multipathM*a.weak[i]*cmp.Or(s.NoiseGain, 1)
+		row := m.Add(0, sigma*sigma)
 		row.AddAlong(line.Scale(-1/rangeM), &m.Scratch)
 		row.Add(a.iono, s.IonoFactor)
 		row.Add(a.errors[i], 1)
@@ -155,7 +148,7 @@ func (a *Ranges) linearizeDoppler(p mech.Process, m *ekf.Measurement, view *gnss
 			continue
 		}
 		toward, sigma := s.PosECEF.Sub(antenna).Unit(), dopplerNoiseMPerS*a.weak[i]
-		row := m.Add(s.RateMPerS-toward.Dot(s.VelECEF.Sub(vel))-p.Filter().Value(a.clock.drift), sigma*sigma*a.crowding(dopplerLoopS))
+		row := m.Add(s.RateMPerS-toward.Dot(s.VelECEF.Sub(vel))-p.Filter().Value(a.clock.drift), sigma*sigma)
 		row.AddAlong(toward.Scale(-1), &m.Scratch)
 		row.Add(a.clock.drift, 1)
 	}
@@ -163,9 +156,9 @@ func (a *Ranges) linearizeDoppler(p mech.Process, m *ekf.Measurement, view *gnss
 
 // A reflection only ever lengthens a range, so the code is given less room above.
 var (
-	codeRules = rules{below: 4, above: 3, patienceS: 10, outcome: Reset, upset: mech.Upset{PositionSigmaM: snapSigmaM}}
+	codeRules = rules{below: 4, above: 2.2, lastsS: multipathS, patienceS: 10, outcome: Reset, upset: mech.Upset{PositionSigmaM: snapSigmaM}}
 
-	dopplerRules = rules{below: 3.5, above: 3.5, patienceS: 3, outcome: Repaired, upset: mech.Upset{
+	dopplerRules = rules{below: 3.5, above: 3.5, lastsS: dopplerS, patienceS: 3, outcome: Repaired, upset: mech.Upset{
 		PositionSigmaM: 10, VelocitySigmaMPerS: 3, TiltSigmaRad: 3 * geo.Degree, HeadingSigmaRad: 5 * geo.Degree,
 	}}
 )

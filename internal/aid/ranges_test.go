@@ -101,7 +101,7 @@ func TestLastingErrorsKeepTheSigmaUp(t *testing.T) {
 	for range 300 {
 		s.epoch(8, func(*gnss.View) {})
 	}
-	within(t, "sigma after four times as long, against that before; white errors give 0.5", sigma()/before, 0.8, 1)
+	within(t, "sigma after four times as long, against that before; white errors give 0.5", sigma()/before, 0.7, 1)
 }
 
 func TestSkyWinsALongDispute(t *testing.T) {

@@ -90,6 +90,15 @@ func (m *Measurement) SetResidual(residual float64) { m.residual[m.n-1] = residu
 // Noise returns the variance of row i's noise.
 func (m *Measurement) Noise(i int) float64 { return m.noise[i*m.maxRows+i] }
 
+// ScaleNoise multiplies the covariance of the noise by a factor.
+func (m *Measurement) ScaleNoise(factor float64) {
+	for i := range m.n {
+		for j := range i + 1 {
+			m.noise[i*m.maxRows+j] *= factor
+		}
+	}
+}
+
 // Correlate sets the covariance of the noise of rows i and j.
 func (m *Measurement) Correlate(i, j int, covariance float64) {
 	m.noise[max(i, j)*m.maxRows+min(i, j)] = covariance

@@ -40,6 +40,7 @@ type estimator struct {
 	filters     [align.Headings]*ekf.Filter
 	phi         *ekf.Transition
 	measurement *ekf.Measurement
+	phases      *aid.CarrierScratch
 	scratch     [2]ekf.Jacobian
 	bank        align.Bank
 	change      align.Change
@@ -73,7 +74,7 @@ type estimator struct {
 func (e *estimator) init(cfg Config, status *Status) {
 	e.cfg, e.status, e.noise.spec = cfg, status, cfg.Grade.Spec()
 	e.wheels.rolls = ring.NewWindow[wheel.Roll](maxWheelSamples)
-	e.memory = firstMemory(&cfg)
+	e.memory, e.phases = firstMemory(&cfg), aid.NewCarrierScratch()
 	e.ground, e.wheeled = cfg.Vehicle.ground()
 	if e.noise.sprung = e.wheeled; e.wheeled && cfg.Parked != nil {
 		e.parking = parking{pose: *cfg.Parked, valid: true}

@@ -33,6 +33,7 @@ func (e *estimator) seed(leaderSigmaRad float64) {
 	e.bank.Seed()
 	lead := e.leader()
 	lead.holdScales(true)
+	lead.carrier.Forget(&lead.ins)
 	if e.wheeled {
 		lead.chassis.Forget(lead.ins.Filter())
 	}

@@ -13,10 +13,10 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 42 + aid.RangeStates
+	capacity = 42 + aid.RangeStates + aid.CarrierStates
 
 	// maxRows is the largest group of measurements.
-	maxRows = gnss.MaxSights
+	maxRows = max(gnss.MaxSights, aid.CarrierRows)
 )
 
 // navigator is one complete estimate: the INS, its filter, and the aids with what they
@@ -26,6 +26,7 @@ type navigator struct {
 	position aid.Position
 	velocity aid.Velocity
 	ranges   aid.Ranges
+	carrier  aid.Carrier
 	rest     aid.Rest
 	loiter   aid.Loiter
 
@@ -63,7 +64,7 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 		n.position.Antenna, n.velocity.Antenna = antenna, antenna
 		n.chassis, n.wheel = aid.NewChassis(&n.ins, ground, known.Chassis), aid.NewWheel(ground, known.Wheels)
 	}
-	n.ranges = aid.NewRanges(n.position.Antenna)
+	n.ranges, n.carrier = aid.NewRanges(n.position.Antenna), aid.NewCarrier(n.position.Antenna)
 	for i, b := range n.sensorBlocks() {
 		n.recall(i, known, math.Sqrt(f.Variance(b.State(0))))
 	}

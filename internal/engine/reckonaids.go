@@ -14,6 +14,8 @@ type fixAids struct {
 	position    aid.Position
 	velocity    aid.Velocity
 	ranges      aid.Ranges
+	carrier     aid.Carrier
+	phases      *aid.CarrierScratch
 	measurement *ekf.Measurement
 
 	fixes     cadence
@@ -24,7 +26,7 @@ type fixAids struct {
 // attach adds the aids' states to a process that has just started.
 func (a *fixAids) attach(p mech.Process, antennaBody geo.Vec3) {
 	a.position, a.velocity, a.hasHeight = aid.NewPosition(p, antennaBody), aid.NewVelocity(p, antennaBody), false
-	a.ranges = aid.NewRanges(a.position.Antenna)
+	a.ranges, a.carrier = aid.NewRanges(a.position.Antenna), aid.NewCarrier(a.position.Antenna)
 }
 
 // fuse uses an epoch that is valid where the process stands, and returns what came of its position.
@@ -62,10 +64,8 @@ func (a *fixAids) fuseView(p mech.Process, view *gnss.View, status *Status) aid.
 		return doppler
 	}
 	if code.Outcome.Used() && code.Rows >= leastSights {
-		quality := gnss.Single
-		if view.Differential {
-			quality = gnss.DGNSS
-		}
+		phase, quality := usePhases(&a.carrier, p, a.measurement, a.phases, view, code.Outcome, true)
+		status.Aids[AidCarrier].Record(phase, view.Time)
 		a.hasHeight = true
 		a.note(view.Time, quality, uint8(code.Rows))
 	}

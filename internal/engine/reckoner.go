@@ -71,6 +71,7 @@ type reckoner struct {
 func (r *reckoner) init(cfg Config, status *Status) {
 	r.cfg, r.status, r.parked, r.roughness = cfg, status, cfg.Parked, 1
 	r.filter, r.phi, r.aids.measurement = ekf.New(capacity), ekf.NewTransition(capacity), ekf.NewMeasurement(maxRows, capacity)
+	r.aids.phases = aid.NewCarrierScratch()
 	if cfg.Calibration != nil {
 		r.learned = cfg.Calibration.Wheels
 	}

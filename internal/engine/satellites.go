@@ -2,7 +2,9 @@ package engine
 
 import (
 	"navd/internal/aid"
+	"navd/internal/ekf"
 	"navd/internal/gnss"
+	"navd/internal/mech"
 )
 
 // leastSights is how many ranges, with a clock that is carried along, still hold a position.
@@ -17,7 +19,8 @@ func (e *estimator) fuseGNSS(ev *Event) {
 		e.startAt(&ev.Fix)
 	}
 	fuse := e.fuseFix
-	if ev.Kind == KindRanges {
+	// Under a wrong heading phases seem to slip, so the search takes RTK fixes in their place.
+	if ev.Kind == KindRanges && (e.phase == aligned || ev.Fix.Quality < gnss.Float) {
 		fuse = e.fuseView
 	}
 	outcome := fuse(ev)
@@ -63,7 +66,13 @@ func (e *estimator) fuseFix(ev *Event) aid.Outcome {
 // fuseView uses raw measurements, and returns what came of their code.
 func (e *estimator) fuseView(ev *Event) aid.Outcome {
 	view, t := ev.View, ev.Fix.Time
-	e.noise.audit.Interrupt()
+	if n := e.leader(); e.phase == aligned && ev.Fix.Quality == gnss.Fixed && e.clipping.leftS <= 0 {
+		n.ins.Aim(t)
+		n.position.Observe(&n.ins, e.measurement, &ev.Fix)
+		e.noise.review(n)
+	} else {
+		e.noise.audit.Interrupt()
+	}
 	e.fuse(AidDoppler, t, func(n *navigator) aid.Result {
 		n.doubtClock(&e.memory)
 		return n.ranges.FuseDoppler(&n.ins, e.measurement, view)
@@ -81,11 +90,27 @@ func (e *estimator) fuseView(ev *Event) aid.Outcome {
 	return outcome
 }
 
-func (e *estimator) fuseCarrier(view *gnss.View, code aid.Outcome) gnss.Quality {
-	if view.Differential {
-		return gnss.DGNSS
+func (e *estimator) fuseCarrier(view *gnss.View, code aid.Outcome) (quality gnss.Quality) {
+	e.fuse(AidCarrier, view.Time, func(n *navigator) (r aid.Result) {
+		r, quality = usePhases(&n.carrier, &n.ins, e.measurement, e.phases, view, code, e.phase == aligned)
+		return r
+	})
+	return quality
+}
+
+// usePhases follows the code of a view with its carrier, where that can be used, and returns
+// the kind of position that the process then has.
+func usePhases(a *aid.Carrier, p mech.Process, m *ekf.Measurement, s *aid.CarrierScratch, view *gnss.View, code aid.Outcome, wanted bool) (aid.Result, gnss.Quality) {
+	if !view.Differential || !wanted || code.Stepped() {
+		a.Forget(p)
 	}
-	return gnss.Single
+	switch {
+	case !view.Differential:
+		return aid.Result{}, gnss.Single
+	case !wanted:
+		return aid.Result{}, gnss.DGNSS
+	}
+	return a.Fuse(p, m, view, s)
 }
 
 // usable reports whether a GNSS event has anything for a filter, and counts it if it is unsound.
