@@ -51,7 +51,7 @@ bench:
 	$(GO) test -p 1 -run '^$$' -bench . -benchmem ./...
 
 accuracy:
-	$(GO) test -count=1 -v -run TestRecordings ./internal/accuracy -all
+	$(GO) test -count=1 -v -run 'TestRecordings|TestRTK' ./internal/accuracy -all
 
 install: bin/navd
 	install -D -m 755 bin/navd '$(DESTDIR)$(PREFIX)/bin/navd'

@@ -75,7 +75,9 @@ func (s *skyRig) epoch(n int, spoil func(*gnss.View)) (code Result) {
 func TestReflectionsAreLeftOut(t *testing.T) {
 	s := newSkyRig(8)
 	for range 150 {
-		s.epoch(8, func(v *gnss.View) { v.Sights[2].RangeM, v.Sights[5].RangeM = v.Sights[2].RangeM+25, v.Sights[5].RangeM+40 })
+		s.epoch(8, func(v *gnss.View) {
+			v.Sights[2].RangeM, v.Sights[5].RangeM = v.Sights[2].RangeM+25, v.Sights[5].RangeM+40
+		})
 	}
 	near(t, "position, m", s.offsetNED().Norm(), 0, 0.05)
 	if v := &s.ranges.Verdicts; v.Used() != 6 || v.Of[2].Used || math.Abs(float64(v.Of[5].ResidualM)-40) > 0.1 {

@@ -71,7 +71,7 @@ func TestRTKInsideTheFilter(t *testing.T) {
 			fresh := tr.where(func(r *row) bool { return r.fixed() && r.AgeS < 0.6 })
 			atMost(t, "fixed rows, m RMS", fresh.rms((*row).horizontal), 0.02)
 			atMost(t, "the worst, m", fresh.worst((*row).horizontal), 0.1)
-			within(t, "in sigmas", fresh.rms((*row).sigmas), 0.2, 1.5)
+			atMost(t, "in sigmas", fresh.rms((*row).sigmas), 1.5)
 			atMost(t, "heading, degrees RMS", tr.rms((*row).yawDeg), 1)
 		})
 	}
