@@ -103,8 +103,10 @@ func (o *orbits) within(span time.Duration, t clock.Time) bool {
 // misfit says why the observations in a file, which begin at first, have no ephemerides.
 func (o *orbits) misfit(path string, first clock.Time) error {
 	if len(o.toes) == 0 {
+		// Navigation files go by the GPS day, whose first seconds are still yesterday in UTC.
+		day := first.UTC().Add(time.Duration(first.LeapSeconds()) * time.Second)
 		return fmt.Errorf("%s: raw observations need ephemerides, and no input has any: give a RINEX navigation file of %s with --nav",
-			path, first.UTC().Format(time.DateOnly))
+			path, day.Format(time.DateOnly))
 	}
 	return fmt.Errorf("%s: the ephemerides are from another day or hour: they run from %s to %s, but %s begins at %s: give that day's with --nav",
 		cmp.Or(strings.Join(o.files, ", "), path), dateOf(o.toes[0]), dateOf(o.toes[len(o.toes)-1]), path, dateOf(first))
