@@ -39,6 +39,7 @@ const (
 	basePlace
 	baseShift
 	baseSurvey
+	fewSatellites
 )
 
 // topic is what a finding is about: with a satellite, or only its system, where the kind has one.
@@ -54,8 +55,8 @@ type findings struct {
 
 	lackingSince [gnss.Systems]clock.Time
 	verdicts     [gnss.SatCount]struct {
-		bad   bool
-		since clock.Time
+		bad, named bool
+		since      clock.Time
 	}
 }
 
@@ -129,7 +130,8 @@ func (f *findings) health(sat gnss.Sat, status orbit.Status) {
 	}
 }
 
-// faults names the satellites that the single point keeps excluding.
+// faults names the satellites that the single point keeps excluding, each only once:
+// in a city the same ones are reflected again and again.
 func (f *findings) faults(view *gnss.View) {
 	for i := range view.Sights {
 		s := &view.Sights[i]
@@ -138,7 +140,8 @@ func (f *findings) faults(view *gnss.View) {
 			v.bad, v.since = bad, view.Time
 		}
 		switch forS := view.Time.SecondsSince(v.since); {
-		case v.bad && forS >= faultS:
+		case v.bad && forS >= faultS && !v.named:
+			v.named = true
 			f.raise(topic{faulty, s.Sat}, "satellite %v is faulty, or seen only by reflection: its range is off by %.0f m, and it is left out", s.Sat, s.ResidualM)
 		case !v.bad && forS >= soundS:
 			f.clear(topic{faulty, s.Sat}, "satellite %v agrees with the others again", s.Sat)

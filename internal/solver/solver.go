@@ -53,6 +53,7 @@ type Solver struct {
 
 	source   source
 	findings findings
+	fewSince clock.Time // since when too few satellites have kept it from starting
 }
 
 // New returns a solver that knows no satellite yet.
@@ -101,6 +102,7 @@ func (s *Solver) Rover(raw *gnss.Raw) (engine.Event, bool) {
 	}
 	s.rover.update(raw, s.systems)
 	view, fix := s.solve(s.beams())
+	s.nameScarcity()
 	if view.Check() != nil {
 		view.Sights = nil
 	}
