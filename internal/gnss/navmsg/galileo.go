@@ -70,7 +70,7 @@ func assembleINAV(p *parts, e *draft) bool {
 	c = p.from(3, typeBits+issueBits)
 	c.signed(&e.NodeRate, 24, rateUnit)
 	galileoInPlane(&c, e)
-	e.AccuracyM = sisaM(c.next(8))
+	e.AccuracyM = SISAM(c.next(8))
 
 	c = p.from(4, typeBits+issueBits)
 	prn := c.next(6)
@@ -99,7 +99,7 @@ func assembleFNAV(p *parts, e *draft) bool {
 	prn := c.next(6)
 	e.Issue, e.FNAV = int(c.next(issueBits)), true
 	galileoClock(&c, e)
-	e.AccuracyM = sisaM(c.next(8))
+	e.AccuracyM = SISAM(c.next(8))
 	c.skip(nequickBits)
 	c.signed(&e.GroupDelayS[0], 10, 0x1p-32)
 	healthE5a := c.next(2)
@@ -142,8 +142,8 @@ func galileoClock(c *cursor, e *draft) {
 	c.signed(&e.Af2, 6, 0x1p-59)
 }
 
-// sisaM returns the accuracy for an index, or zero if it predicts none.
-func sisaM(index uint32) float64 {
+// SISAM returns Galileo's accuracy in metres for an index, or zero if it predicts none.
+func SISAM(index uint32) float64 {
 	switch i := float64(index); {
 	case i < 50:
 		return i / 100

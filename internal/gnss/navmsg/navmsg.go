@@ -199,3 +199,6 @@ func (e *draft) date(now clock.Time) {
 
 // uraM is the nominal accuracy for each index of GPS, QZSS and BeiDou.
 var uraM = [16]float64{2, 2.8, 4, 5.7, 8, 11.3, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192}
+
+// URAM returns the accuracy in metres for an index of four bits. The last means "use at your own risk".
+func URAM(index uint32) float64 { return uraM[index] }

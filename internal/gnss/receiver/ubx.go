@@ -26,92 +26,96 @@ type ubxEpochs struct {
 // maxITOW is the end of the week in ms, which rounding can reach.
 const maxITOW = uint32(clock.Week / time.Millisecond)
 
+// ubxMessage is a frame on its way into an epoch.
+type ubxMessage struct {
+	decoder *Decoder
+	frame   scan.Frame // a pointer would take the frame to the heap
+	payload []byte
+}
+
+// open makes iTOW the open epoch, gives it parts, and reports whether it is a time of week.
+func (in ubxMessage) open(iTOW uint32, parts ubxParts, yield func(Epoch)) bool {
+	e := &in.decoder.ubx
+	if iTOW > maxITOW {
+		return false
+	}
+	if parts&(partPVT|partStatus) != 0 && e.parts&partStatus == 0 {
+		e.outranked = outrankedEpochs
+	}
+	in.decoder.openUBX(iTOW, yield)
+	if e.parts == 0 || parts == partPVT {
+		e.arrival, e.offset = in.frame.LastRead, in.frame.Offset
+	}
+	e.parts |= parts
+	return true
+}
+
+type decodable[M any] interface {
+	*M
+	Decode(payload []byte) bool
+}
+
+// takePart puts a message in its slot of the epoch that it opens. iTOW points into the slot.
+// The slot serves for decoding too, since a local would escape to the heap, but is put
+// back for the moment: the epoch before may have yet to be yielded.
+func takePart[M any, P decodable[M]](in ubxMessage, slot P, iTOW *uint32, parts ubxParts, yield func(Epoch)) bool {
+	var m M
+	m, *slot = *slot, m
+	ok := slot.Decode(in.payload)
+	at := *iTOW
+	m, *slot = *slot, m
+	if !ok || !in.open(at, parts, yield) {
+		return false
+	}
+	*slot = m
+	return true
+}
+
 // takeUBX reports whether the frame was well formed.
 func (d *Decoder) takeUBX(frame *scan.Frame, yield func(Epoch)) bool {
-	e := &d.ubx
-	// open makes iTOW the open epoch, gives it parts, and reports whether it is a time of week.
-	open := func(iTOW uint32, parts ubxParts) bool {
-		if iTOW > maxITOW {
-			return false
-		}
-		if parts&(partPVT|partStatus) != 0 && e.parts&partStatus == 0 {
-			e.outranked = outrankedEpochs
-		}
-		d.openUBX(iTOW, yield)
-		if e.parts == 0 || parts == partPVT {
-			e.arrival, e.offset = frame.LastRead, frame.Offset
-		}
-		e.parts |= parts
-		return true
-	}
-	switch id, payload := ubx.Split(frame.Data); id {
+	id, payload := ubx.Split(frame.Data)
+	e, in, ok := &d.ubx, ubxMessage{d, *frame, payload}, true
+	switch id {
 	case ubx.IDNavPVT:
-		var m ubx.NavPVT
-		if !m.Decode(payload) || !open(m.ITOW, partPVT) {
-			return false
+		if ok = takePart(in, &e.pvt, &e.pvt.ITOW, partPVT, yield); ok {
+			d.takeUTC(&e.pvt)
 		}
-		e.pvt = m
-		d.takeUTC(&m)
 	case ubx.IDNavHPPosLLH:
-		var m ubx.NavHPPosLLH
-		if !m.Decode(payload) || !open(m.ITOW, partPrecise) {
-			return false
+		if ok = takePart(in, &e.llh, &e.llh.ITOW, partPrecise, yield); ok {
+			e.precision = withLLH
 		}
-		e.llh, e.precision = m, withLLH
 	case ubx.IDNavHPPosECEF:
-		var m ubx.NavHPPosECEF
-		if !m.Decode(payload) || !open(m.ITOW, partPrecise) {
-			return false
+		if ok = takePart(in, &e.ecef, &e.ecef.ITOW, partPrecise, yield); ok {
+			e.precision = max(e.precision, withECEF)
 		}
-		e.ecef, e.precision = m, max(e.precision, withECEF)
+	case ubx.IDNavStatus:
+		ok = takePart(in, &e.sol.Status, &e.sol.Status.ITOW, partStatus, yield)
+	case ubx.IDNavPosECEF:
+		ok = takePart(in, &e.sol.Position, &e.sol.Position.ITOW, partPosECEF, yield)
+	case ubx.IDNavPosLLH:
+		ok = takePart(in, &e.posLLH, &e.posLLH.ITOW, partPosLLH, yield)
+	case ubx.IDNavVelECEF:
+		ok = takePart(in, &e.sol.Velocity, &e.sol.Velocity.ITOW, partVelECEF, yield)
+	case ubx.IDNavVelNED:
+		ok = takePart(in, &e.velNED, &e.velNED.ITOW, partVelNED, yield)
 	case ubx.IDNavSol:
 		var m ubx.NavSol
-		if !m.Decode(payload) || !open(m.Time.ITOW, partStatus|partPosECEF|partVelECEF) || !d.takeWeek(&m.Time) {
+		if !m.Decode(payload) || !in.open(m.Time.ITOW, partStatus|partPosECEF|partVelECEF, yield) || !d.takeWeek(&m.Time) {
 			return false
 		}
 		m.Status.Flags |= e.sol.Status.Flags // only NAV-STATUS tells of RTK
 		e.sol = m
-	case ubx.IDNavStatus:
-		var m ubx.NavStatus
-		if !m.Decode(payload) || !open(m.ITOW, partStatus) {
-			return false
-		}
-		e.sol.Status = m
-	case ubx.IDNavPosECEF:
-		var m ubx.NavPosECEF
-		if !m.Decode(payload) || !open(m.ITOW, partPosECEF) {
-			return false
-		}
-		e.sol.Position = m
-	case ubx.IDNavPosLLH:
-		var m ubx.NavPosLLH
-		if !m.Decode(payload) || !open(m.ITOW, partPosLLH) {
-			return false
-		}
-		e.posLLH = m
-	case ubx.IDNavVelECEF:
-		var m ubx.NavVelECEF
-		if !m.Decode(payload) || !open(m.ITOW, partVelECEF) {
-			return false
-		}
-		e.sol.Velocity = m
-	case ubx.IDNavVelNED:
-		var m ubx.NavVelNED
-		if !m.Decode(payload) || !open(m.ITOW, partVelNED) {
-			return false
-		}
-		e.velNED = m
 	case ubx.IDNavTimeGPS:
 		var m ubx.NavTimeGPS
 		if !m.Decode(payload) || !d.takeWeek(&m) {
 			return false
 		}
-		if m.Valid&weekAndTime == weekAndTime && open(m.ITOW, partTime) {
+		if m.Valid&weekAndTime == weekAndTime && in.open(m.ITOW, partTime, yield) {
 			e.sol.Time, d.calendar.leapDoubts = m, m.Valid&ubx.LeapSValid == 0
 		}
 	case ubx.IDNavTimeUTC:
 		var m ubx.NavPVT
-		if !m.DecodeTimeUTC(payload) || m.Valid != 0 && !open(m.ITOW, partTime) {
+		if !m.DecodeTimeUTC(payload) || m.Valid != 0 && !in.open(m.ITOW, partTime, yield) {
 			return false
 		}
 		d.takeUTC(&m)
@@ -125,6 +129,9 @@ func (d *Decoder) takeUBX(frame *scan.Frame, yield func(Epoch)) bool {
 		return d.sky.takeNavSat(payload, frame.LastRead)
 	default:
 		return true
+	}
+	if !ok {
+		return false
 	}
 	if e.solved() {
 		e.outranked = outrankedEpochs

@@ -142,6 +142,7 @@ func readEphemeris(l *lines, sat gnss.Sat, indent int) gnss.Ephemeris {
 			*field = v[i]
 		}
 	}
+	e.AccuracyM = max(e.AccuracyM, 0) // Galileo's "no accuracy" is written as -1
 	// Writers disagree on the week: whether it rolls over, and from when it counts.
 	e.Toe = e.Toc.Nearest(time.Duration(math.Round(v[atToe]*1e3)) * time.Millisecond % clock.Week)
 	count := func(x float64) uint32 { return uint32(min(math.Abs(x), math.MaxInt32)) }

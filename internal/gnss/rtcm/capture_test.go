@@ -130,7 +130,6 @@ func TestEphemeridesAgreeWithRTKLIB(t *testing.T) {
 		if g.Sat.System == gnss.BeiDou { // RTKLIB puts a number made from Toe in the place of AODE
 			w.Issue = g.Issue
 		}
-		w.AccuracyM = max(w.AccuracyM, 0) // RINEX has -1 for none
 		for field, value := range reflect.ValueOf(w).Fields() {
 			if mine := reflect.ValueOf(g).FieldByIndex(field.Index); !alike(mine, value) {
 				t.Errorf("%v: %s is %v, want %v", w.Sat, field.Name, mine, value)

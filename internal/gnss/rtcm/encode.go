@@ -9,13 +9,12 @@ import (
 	"navd/internal/clock"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/gnss/scan"
 )
 
 // maxLeadM is how far a phase may stray from its code before it is brought back by whole
 // cycles. The field reaches 1171 m from the rough range.
 const maxLeadM = 800
-
-const crcPolynomial = 0x1864CFB // CRC-24Q
 
 // writer is the reverse of reader.
 type writer struct {
@@ -53,13 +52,7 @@ func (w *writer) optional(bits int, unit, x float64) {
 func appendFrame(b, payload []byte) []byte {
 	start := len(b)
 	b = append(append(b, 0xD3, byte(len(payload)>>8), byte(len(payload))), payload...)
-	var crc uint32
-	for _, c := range b[start:] {
-		crc ^= uint32(c) << 16
-		for range 8 {
-			crc = crc<<1 ^ crcPolynomial*(crc>>23)
-		}
-	}
+	crc := scan.CRC24Q(b[start:])
 	return append(b, byte(crc>>16), byte(crc>>8), byte(crc))
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/gnss"
+	"navd/internal/gnss/navmsg"
 )
 
 const (
@@ -116,7 +117,7 @@ func (f *orbitForm) readOrbit(r *reader, b *broadcast) {
 
 func readGPS(r *reader, b *broadcast) {
 	b.Sat = gnss.Sat{System: gnss.GPS, PRN: uint8(r.count(6))}
-	b.week, b.AccuracyM = r.count(10), uraM[r.count(4)]
+	b.week, b.AccuracyM = r.count(10), navmsg.URAM(uint32(r.count(4)))
 	r.skip(2) // the code on L2
 	b.InclinationRate, b.Issue = r.angle(14, -43), r.count(8)
 	gpsForm.readClock(r, b)
@@ -136,7 +137,7 @@ func readQZSS(r *reader, b *broadcast) {
 	gpsForm.readOrbit(r, b)
 	b.InclinationRate = r.angle(14, -43)
 	r.skip(2) // the code on L2
-	b.week, b.AccuracyM, b.Health = r.count(10), uraM[r.count(4)], uint32(r.count(6))
+	b.week, b.AccuracyM, b.Health = r.count(10), navmsg.URAM(uint32(r.count(4))), uint32(r.count(6))
 	b.GroupDelayS[0] = r.scaled(8, -31)
 	r.skip(10) // IODC
 	if longer := r.flag(); !longer {
@@ -147,7 +148,7 @@ func readQZSS(r *reader, b *broadcast) {
 func readBeiDou(r *reader, b *broadcast) {
 	const delayUnitS = 1e-10
 	b.Sat = gnss.Sat{System: gnss.BeiDou, PRN: uint8(r.count(6))}
-	b.week, b.AccuracyM = beiDouWeek0+r.count(13), uraM[r.count(4)]
+	b.week, b.AccuracyM = beiDouWeek0+r.count(13), navmsg.URAM(uint32(r.count(4)))
 	b.InclinationRate, b.Issue = r.angle(14, -43), r.count(5)
 	beiDouForm.readClock(r, b)
 	r.skip(5) // AODC
@@ -158,7 +159,7 @@ func readBeiDou(r *reader, b *broadcast) {
 
 func readGalileo(r *reader, b *broadcast) {
 	b.Sat = gnss.Sat{System: gnss.Galileo, PRN: uint8(r.count(6))}
-	b.week, b.Issue, b.AccuracyM = galileoWeek0+r.count(12), r.count(10), sisaM(r.count(8))
+	b.week, b.Issue, b.AccuracyM = galileoWeek0+r.count(12), r.count(10), navmsg.SISAM(uint32(r.count(8)))
 	b.InclinationRate = r.angle(14, -43)
 	galileoForm.readClock(r, b)
 	galileoForm.readOrbit(r, b)
@@ -177,22 +178,4 @@ func readGalileoINAV(r *reader, b *broadcast) {
 	b.GroupDelayS[1] = r.scaled(10, -32)
 	e5b, e1 := r.count(3), r.count(3)
 	b.Health = uint32(e5b<<6 | e1)
-}
-
-// uraM has the nominal accuracy of each index. The last means "use at your own risk".
-var uraM = [16]float64{2, 2.8, 4, 5.7, 8, 11.3, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192}
-
-// sisaM returns Galileo's accuracy, whose step doubles at 0.5, 1 and 2 m, or zero for none.
-func sisaM(index int) float64 {
-	switch i := float64(index); {
-	case i < 50:
-		return 0.01 * i
-	case i < 75:
-		return 0.5 + 0.02*(i-50)
-	case i < 100:
-		return 1 + 0.04*(i-75)
-	case i <= 125:
-		return 2 + 0.16*(i-100)
-	}
-	return 0
 }

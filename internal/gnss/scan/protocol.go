@@ -106,10 +106,11 @@ func judgeRTCM(b []byte) (v verdict, need int) {
 	if size := rtcmHeader + int(binary.BigEndian.Uint16(b[1:])) + 3; len(b) < size {
 		return incomplete, size
 	}
-	return checked(crc24Q(b) == 0), 0 // a message with its own CRC leaves no remainder
+	return checked(CRC24Q(b) == 0), 0 // a message with its own CRC leaves no remainder
 }
 
-func crc24Q(b []byte) uint32 {
+// CRC24Q returns the checksum of RTCM 3.
+func CRC24Q(b []byte) uint32 {
 	const polynomial = 0x1864CFB
 	var crc uint32
 	for _, c := range b {
