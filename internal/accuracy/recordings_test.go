@@ -84,6 +84,32 @@ func atSpeed(f flaw, rmsM, worstM, ratio float64) trial {
 	return tr
 }
 
+// tightFigures takes the recorded values, and the target of the first.
+func tightFigures(p95M, covered, inside, sigmaM, sigmaShare float64, p95Target *band) []figure {
+	return []figure{
+		{name: "horizontal p95, m", of: horizontalP95, recorded: p95M, target: p95Target},
+		{name: "coverage", of: coverage, recorded: covered, target: between(minCoverage, 1), ideal: 1, slack: 0.002},
+		{name: "inside95", of: inside95, recorded: inside, target: between(0.85, 1), ideal: 0.95, slack: 0.02},
+		{name: "sigma_p50, m", of: sigmaP50, recorded: sigmaM},
+		{name: "sigma_p50 over RMS", of: sigmaOverRMS, recorded: sigmaShare, target: atMost(2), ideal: 1, slack: 0.1},
+	}
+}
+
+// tokyoRaw returns tokyo from its raw measurements, with no wheels.
+func tokyoRaw(name, base string, figures []figure) trial {
+	return trial{name: "tokyo tight, " + name, recording: "tokyo", gnss: "rover.obs", nav: "broadcast.nav", base: base, skipS: 30, figures: figures}
+}
+
+// inWindows returns tokyoRaw with few satellites in some windows, or with none.
+func inWindows(name string, few bool, figures []figure) trial {
+	tr := tokyoRaw(name, "", figures)
+	tr.outages, tr.outageCount, tr.fewSatellites = []string{"230:60:90"}, 5, few
+	return tr
+}
+
+// noSatellitesM is the recorded RMS with none, which three satellites must beat.
+const noSatellitesM = 4.753
+
 // trials is the table of cases that always run.
 var trials = []trial{
 	{
@@ -100,6 +126,14 @@ var trials = []trial{
 			{name: "horizontal p95 after 15 s, m", of: horizontalP95, recorded: 0.022, target: atMost(0.15), slack: 0.005},
 			{name: "heading known at, s", of: headingKnownAt, recorded: 12.555, target: atMost(40), slack: 0.5},
 		},
+	},
+	tokyoRaw("no base", "", tightFigures(1.267, 1, 1, 1.417, 1.507, atMost(2.5))),
+	tokyoRaw("base", "base.obs", tightFigures(0.751, 1, 1, 0.794, 1.734, atMost(1.5))),
+	inWindows("three satellites", true, outageFigures(0.974, 1.683, 0.570, atMost(min(5, noSatellitesM)), nil)),
+	inWindows("no satellites", false, outageFigures(noSatellitesM, 9.595, 0.900, nil, nil)),
+	{
+		name: "walk tight", recording: "walk", gnss: "gnss.ubx", sets: []string{"gnss.coupling=tight"}, skipS: 15, removeOffset: true,
+		figures: tightFigures(7.802, 1, 0.406, 0.330, 0.145, nil), // inside95 is a known miss
 	},
 	drive.with(turned15, 1.978, 7.389, 0.759),
 	tokyoWheels.with(late, 0.693, 1.834, 0.748),

@@ -14,6 +14,7 @@ import (
 	"navd/internal/config"
 	"navd/internal/geo"
 	"navd/internal/replay"
+	"navd/internal/solver"
 	"navd/internal/testenv"
 )
 
@@ -22,6 +23,9 @@ type trial struct {
 	name            string
 	recording, gnss string // the folder, and the file in it
 	wheel           string
+	nav, base       string
+	fewSatellites   bool // in the outages the highest few remain
+	removeOffset    bool // the reference has another datum
 	sets            []string
 	altered         alteration
 	cutsS           []float64 // the outages are replayed from each of these times; with none, from the start
@@ -34,7 +38,9 @@ type trial struct {
 // result is what score prints for one replay, and that replay's summary.
 type result struct {
 	Coverage   float64
-	Horizontal struct{ P95 float64 }
+	Horizontal struct{ RMS, P95 float64 }
+	Inside95   float64
+	SigmaP50   float64 `json:"sigma_p50"`
 	Outage     struct {
 		N, Lost    int
 		RMS, Max   float64
@@ -88,8 +94,15 @@ func (tr trial) replay(t *testing.T, dir, outage string) result {
 	must(t, err)
 
 	opts := replay.Options{IMU: file("imu.csv"), GNSS: file(tr.gnss), Engine: settings.Engine()}
+	opts.Solver = solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight}
 	if tr.wheel != "" {
 		opts.Wheel = file(tr.wheel)
+	}
+	if tr.nav != "" {
+		opts.Nav = []string{file(tr.nav)}
+	}
+	if tr.base != "" {
+		opts.Base = file(tr.base)
 	}
 	score := exec.Command(python, testenv.Shared(t, "score"), solution.Name(), file("reference.csv"), fmt.Sprint("--skip=", tr.skipS))
 	if outage != "" {
@@ -99,6 +112,12 @@ func (tr trial) replay(t *testing.T, dir, outage string) result {
 		parsed.Start -= tr.altered.clock
 		_, rest, _ := strings.Cut(outage, ":")
 		opts.Outages, score.Args = []replay.Outage{parsed}, append(score.Args, fmt.Sprintf("--outage=%g:%s", parsed.Start.Seconds(), rest))
+	}
+	if tr.fewSatellites {
+		opts.GNSS, opts.Outages = thinned(t, &opts), nil
+	}
+	if tr.removeOffset {
+		score.Args = append(score.Args, "--remove-offset")
 	}
 	var r result
 	r.summary, err = replay.Run(t.Context(), opts, solution)
@@ -146,6 +165,12 @@ func worstOutage(results []result) (worst float64) {
 }
 
 func horizontalP95(results []result) float64 { return results[0].Horizontal.P95 }
+
+func coverage(results []result) float64 { return results[0].Coverage }
+func inside95(results []result) float64 { return results[0].Inside95 }
+func sigmaP50(results []result) float64 { return results[0].SigmaP50 }
+
+func sigmaOverRMS(results []result) float64 { return results[0].SigmaP50 / results[0].Horizontal.RMS }
 
 func headingKnownAt(results []result) float64 {
 	s := results[0].summary
