@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/ekf"
+	"navd/internal/geo"
 	"navd/internal/gnss"
 	"navd/internal/mech"
 )
@@ -13,6 +14,9 @@ const (
 	// A signal of strongDBHz is seldom a reflection. If at least leastDissent of those are
 	// refused, and dissentShare of them, the filter is in dispute with the sky.
 	strongDBHz, leastDissent, dissentShare = 38.0, 3, 0.4
+
+	// Where no strength is stated, a satellite above highRad counts as strong.
+	highRad = 40 * geo.Degree
 )
 
 // excluded marks sights that have no row.
@@ -99,7 +103,7 @@ func (j *jury) exclude(m *ekf.Measurement, view *gnss.View, r *rules) (logLikeli
 		} else {
 			squares += m.Sigmas(row) * m.Sigmas(row)
 		}
-		if cn0 := view.Sights[i].CN0DBHz; cn0 == 0 || cn0 >= strongDBHz {
+		if s := &view.Sights[i]; s.CN0DBHz >= strongDBHz || s.CN0DBHz == 0 && s.ElevationRad >= highRad {
 			if strong++; j.out[i] {
 				dissent++
 			}

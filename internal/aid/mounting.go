@@ -107,7 +107,8 @@ func (x *axes) LogPrior() float64 {
 	if !x.presumed {
 		return logOdd
 	}
-	return max(-math.Pow(x.backwardMPerS/reverseMPerS, 2), logOdd)
+	brisk := x.backwardMPerS / reverseMPerS
+	return max(-brisk*brisk, logOdd)
 }
 
 // ExpectedSigmaRad returns the doubt of the nose's direction before the vehicle has shown it.

@@ -51,6 +51,9 @@ func (a *Ranges) Fuse(p mech.Process, m *ekf.Measurement, view *gnss.View) (code
 	return a.FuseCode(p, m, view), doppler
 }
 
+// Begun reports whether it has had a view.
+func (a *Ranges) Begun() bool { return a.iono.Size() > 0 }
+
 // FuseDoppler is the first half of Fuse.
 func (a *Ranges) FuseDoppler(p mech.Process, m *ekf.Measurement, view *gnss.View) Result {
 	f := p.Filter()
@@ -68,6 +71,9 @@ func (a *Ranges) FuseCode(p mech.Process, m *ekf.Measurement, view *gnss.View) R
 	if a.code.due(view, &codeRules) { // the clock and the satellites' errors have taken a share of the fault
 		a.startAgain(f, view)
 		a.follow(f, view)
+	}
+	if f.Variance(a.clock.drift) == 0 { // no Doppler has set it, so the code must
+		f.Rescale(a.clock.drift, 1, unsetDriftMPerS*unsetDriftMPerS)
 	}
 	r := a.code.try(p, m, view, a.dt, &codeRules, func() { a.linearizeCode(p, m, view, &a.code.out) },
 		func() bool { return follow(f, m, a.clock.bias, setBiasM, loneStepM) })
@@ -162,3 +168,6 @@ var (
 		PositionSigmaM: 10, VelocitySigmaMPerS: 3, TiltSigmaRad: 3 * geo.Degree, HeadingSigmaRad: 5 * geo.Degree,
 	}}
 )
+
+// unsetDriftMPerS is the doubt of a crystal's drift before any measurement: about 3 ppm.
+const unsetDriftMPerS = 1000.0

@@ -58,6 +58,7 @@ type Wheel struct {
 	ground     Ground
 	known      WheelErrors
 	scale, lag ekf.Block
+	freeze     freeze
 	tick       tickMeter
 	ticks      bool
 	probationS float64 // for which they must still agree
@@ -106,6 +107,13 @@ func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Spe
 		swing = turn * a.difference.trackM(f, a) / 2
 	}
 	a.clear = math.Abs(along) > max(clearSigmas*sigma, a.ground.alignMPerS/3)
+	if a.freeze.watch(&speed, along) {
+		if a.Trusted() { // what it has dragged along is unknown
+			p.Unsettle(mech.Upset{VelocitySigmaMPerS: frozenMPerS, TiltSigmaRad: frozenTiltRad})
+		}
+		a.probationS = wheelProbationS
+		return Result{Outcome: Rejected, Rows: 1}
+	}
 	if speed.Ticks {
 		if a.clear && math.Abs(along) > math.Abs(swing) {
 			a.tick.add(math.Abs(along), sigma, (speed.Left+speed.Right)/2, speed.Seconds)
@@ -126,6 +134,7 @@ func (a *Wheel) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, speed Spe
 		return a.probe(p, m)
 	}
 	r := a.Gate.Fuse(p, a, m, t)
+	a.freeze.alongMPerS = forward.Dot(p.BodyMotion(axle, &m.Scratch).Vel)
 	if a.known.Scale.Sigma < wheelScaleSigma && refuted(f, a.scale, a.known.Scale) { // other tyres
 		f.Rescale(a.scale, 1, wheelScaleSigma*wheelScaleSigma)
 		a.known.Scale.Sigma = wheelScaleSigma

@@ -60,9 +60,18 @@ func TestBadWheelsDoNotDrag(t *testing.T) {
 		}
 	}
 	for name, wheel := range map[string]func(float64, float64) float64{
-		"spins":    during(170, 173, func(v float64) float64 { return v + 4 }),
-		"locks":    during(170, 173, func(float64) float64 { return 0 }),
-		"freezes":  during(100, 200, func(float64) float64 { return 17.3 }),
+		"spins":   during(170, 173, func(v float64) float64 { return v + 4 }),
+		"locks":   during(170, 173, func(float64) float64 { return 0 }),
+		"freezes": during(100, 200, func(float64) float64 { return 17.3 }),
+		"freezes at its last value": func() func(float64, float64) float64 {
+			var last float64
+			return func(mPerS, s float64) float64 {
+				if s < 178 {
+					last = speedometer(mPerS, s)
+				}
+				return last
+			}
+		}(),
 		"in km/h":  during(0, 200, func(v float64) float64 { return 3.6 * v }),
 		"nonsense": during(170, 180, func(float64) float64 { return math.NaN() }),
 	} {

@@ -10,6 +10,10 @@ import (
 // leastSights is how many ranges, with a clock that is carried along, still hold a position.
 const leastSights = 3
 
+// baseErrorM is how far a receiver's corrected fixes may lie from uncorrected ranges, through
+// the stated place of its base. The solution steps once, as the ranges take over.
+const baseErrorM = 10.0
+
 // fuseGNSS uses an epoch that is valid at the estimator's time.
 func (e *estimator) fuseGNSS(ev *Event) {
 	if e.phase == tiltOnly || e.tooFarGone() {
@@ -73,7 +77,14 @@ func (e *estimator) fuseView(ev *Event) aid.Outcome {
 	} else {
 		e.noise.audit.Interrupt()
 	}
+	handover := !view.Differential && !e.leader().ranges.Begun() && e.position.quality >= gnss.DGNSS && t.SecondsSince(e.position.time) < e.position.coastAfterS
+	if handover {
+		e.resets++
+	}
 	e.fuse(AidDoppler, t, func(n *navigator) aid.Result {
+		if handover {
+			n.ins.Unsettle(mech.Upset{PositionSigmaM: baseErrorM})
+		}
 		n.doubtClock(&e.memory)
 		return n.ranges.FuseDoppler(&n.ins, e.measurement, view)
 	})

@@ -86,3 +86,17 @@ func TestLosingTheBaseIsSaid(t *testing.T) {
 	atMost(t, "error in sigmas", tr.after(30).worst((*row).sigmas), 3.5)
 	within(t, "share fixed once it is back", tr.after(120).share((*row).fixed), 1, 1)
 }
+
+func TestTightCouplingNeedsNoDoppler(t *testing.T) {
+	t.Parallel()
+	g := tight(sim.Car(5), 90, false)
+	g.Raw.DriftPPM = 1
+	g.alter = func(ev *engine.Event) {
+		for i := 0; ev.View != nil && i < len(ev.View.Sights); i++ {
+			ev.View.Sights[i].HasRate, ev.Fix.HasVelocity = false, false
+		}
+	}
+	tr := g.play(t).after(5)
+	atMost(t, "position, m", tr.worst((*row).horizontal), 6)
+	atMost(t, "in sigmas", tr.worst((*row).sigmas), 3)
+}

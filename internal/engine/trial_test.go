@@ -37,7 +37,8 @@ type rig struct {
 	configure func(*engine.Config, *sim.Run)
 	wheeled   bool                               // declare the scenario's vehicle; otherwise no constraint helps
 	wheel     func(trueMPerS, s float64) float64 // if set, what the wheels report at 50 Hz
-	every     int                                // keep only every n-th row
+	alter     func(*engine.Event)
+	every     int // keep only every n-th row
 }
 
 func play(tb testing.TB, s sim.Scenario) trial { return rig{Scenario: s}.play(tb) }
@@ -65,7 +66,9 @@ func (g rig) play(tb testing.TB) trial {
 			event = engine.Event{Kind: engine.KindWheel, Wheel: wheel.Sample{Time: at, LeftMPerS: speed, RightMPerS: speed}}
 			e.Step(&event)
 		}
-		event = ev
+		if event = ev; g.alter != nil {
+			g.alter(&event)
+		}
 		sol := e.Step(&event)
 		if sol == nil {
 			continue
