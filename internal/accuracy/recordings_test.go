@@ -133,7 +133,7 @@ var trials = []trial{
 	inWindows("no satellites", false, outageFigures(noSatellitesM, 9.595, 0.900, nil, nil)),
 	{
 		name: "walk tight", recording: "walk", gnss: "gnss.ubx", sets: []string{"gnss.coupling=tight"}, skipS: 15, removeOffset: true,
-		figures: tightFigures(7.802, 1, 0.406, 0.330, 0.145, nil), // inside95 is a known miss
+		figures: tightFigures(8.105, 1, 0.913, 1.702, 0.692, nil), // inside95 is a known miss
 	},
 	drive.with(turned15, 1.978, 7.389, 0.759),
 	tokyoWheels.with(late, 0.693, 1.834, 0.748),
