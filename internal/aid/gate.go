@@ -50,6 +50,7 @@ type Result struct {
 	Rows          int
 	NIS           float64 // normalized innovation, squared
 	LogLikelihood float64 // up to a constant
+	Grip          Grip    // of an Instrument
 }
 
 // Dispute describes a run of refused measurements.

@@ -27,3 +27,6 @@ func (c *cadence) intervalS() float64 {
 	a, b, d := c.intervals[0], c.intervals[1], c.intervals[2]
 	return max(min(a, b), min(max(a, b), d))
 }
+
+// longestS returns the longest of them, for a source that reports in bursts.
+func (c *cadence) longestS() float64 { return max(c.intervals[0], c.intervals[1], c.intervals[2]) }

@@ -19,6 +19,8 @@ type Calibration struct {
 
 	Chassis aid.Mounting
 	Wheels  aid.WheelErrors
+
+	Instruments aid.InstrumentErrors
 }
 
 // Pose is where a vehicle stands, and how it is turned.

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/sensor"
 	"navd/internal/wheel"
 )
 
@@ -45,6 +46,7 @@ type Config struct {
 	OutputAtAntenna bool          // that point is the antenna, and follows what is learned of its place
 	MaxDelay        time.Duration // how far behind the newest IMU sample a measurement may be
 	Initial         *Initial      // nil: align from the data
+	Sensors         sensor.Rig
 	Wheels          wheel.Geometry
 
 	// What an earlier run left, if anything: its Status.Calibration and Status.Pose.

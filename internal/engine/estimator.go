@@ -6,6 +6,7 @@ import (
 	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/ring"
+	"navd/internal/sensor"
 	"navd/internal/wheel"
 )
 
@@ -51,6 +52,7 @@ type estimator struct {
 	phase        phase
 	given        bool // started from Config.Initial, and not aided since
 	hasHeight    bool
+	told         bool        // while there is no position: an instrument has given the heading
 	presumed     bool        // the leader's heading is given out, though the search goes on
 	memory       Calibration // what outlives a restart
 	resets       uint32
@@ -68,6 +70,9 @@ type estimator struct {
 	checkedAt  clock.Time
 	fixes      cadence
 	position   positionRecord
+	setting    aid.Setting
+	cadences   [sensor.Kinds]cadence
+	speedAt    clock.Time // when an instrument last measured the level velocity
 	verticalAt clock.Time // when height or climb was last measured
 }
 
@@ -99,7 +104,7 @@ func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.
 
 // forgetTime drops what was noted on another timeline.
 func (e *estimator) forgetTime() {
-	e.fixes, e.position = cadence{}, positionRecord{}
+	e.fixes, e.cadences, e.position, e.speedAt = cadence{}, [sensor.Kinds]cadence{}, positionRecord{}, 0
 	e.memory.IMULateS = firstMemory(&e.cfg).IMULateS
 	e.wheels.clear()
 }

@@ -4,6 +4,7 @@ import (
 	"navd/internal/clock"
 	"navd/internal/gnss"
 	"navd/internal/imu"
+	"navd/internal/sensor"
 	"navd/internal/wheel"
 )
 
@@ -15,7 +16,8 @@ const (
 	KindIMU Kind = iota
 	KindFix
 	KindWheel
-	KindRanges // View, and in Fix what the same measurements give alone
+	KindRanges  // View, and in Fix what the same measurements give alone
+	KindReading // of any other sensor
 )
 
 // Event is one input. It is a plain value, so it crosses a ring with no allocation.
@@ -26,10 +28,11 @@ type Event struct {
 	// nothing, and the engine starts again with only what it has learned of its sensors.
 	Timeline uint32
 
-	IMU   imu.Sample
-	Fix   gnss.Fix
-	Wheel wheel.Sample
-	View  *gnss.View
+	IMU     imu.Sample
+	Fix     gnss.Fix
+	Wheel   wheel.Sample
+	View    *gnss.View
+	Reading sensor.Reading
 }
 
 // IsGNSS reports whether the event holds a Fix, though that may have no position.
@@ -42,7 +45,17 @@ func (ev *Event) Time() *clock.Time {
 		return &ev.Fix.Time
 	case KindWheel:
 		return &ev.Wheel.Time
+	case KindReading:
+		return &ev.Reading.Time
 	default:
 		return &ev.IMU.Time
 	}
+}
+
+// due returns the time at which the filter can use the event.
+func (ev *Event) due() clock.Time {
+	if ev.Kind == KindReading {
+		return ev.Reading.Due()
+	}
+	return *ev.Time()
 }

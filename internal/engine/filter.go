@@ -21,6 +21,7 @@ type Filter struct {
 	feed     feed
 	samples  *ring.Window[sample]
 	queue    queue
+	readings readings
 
 	leveller  align.Leveller
 	estimator estimator
@@ -42,6 +43,7 @@ func NewFilter(cfg Config) *Filter {
 		feed:     feed{axes: cfg.Axes},
 		samples:  ring.NewWindow[sample](historySamples(cfg.MaxDelay + time.Second)),
 		queue:    queue{ring.NewWindow[Event](maxQueued)},
+		readings: readings{queue: queue{ring.NewWindow[Event](maxQueued)}},
 		status:   Status{Aids: newAidStatus()},
 	}
 	f.estimator.init(cfg, &f.status)
@@ -58,6 +60,7 @@ func (f *Filter) Step(ev *Event) *Correction {
 	if ev.Timeline != f.timeline {
 		f.timeline, f.feed = ev.Timeline, feed{axes: f.feed.axes}
 		f.queue.Clear()
+		f.readings.clear()
 		f.interrupt()
 		f.estimator.forgetTime()
 	}
@@ -67,6 +70,8 @@ func (f *Filter) Step(ev *Event) *Correction {
 		changed = f.addSample(ev)
 	case KindFix, KindRanges:
 		f.addFix(ev)
+	case KindReading:
+		f.addReading(ev)
 	case KindWheel:
 		if !f.estimator.wheels.add(&ev.Wheel) {
 			f.status.BadSamples++
@@ -130,6 +135,9 @@ func (f *Filter) level(s *sample) bool {
 	for f.queue.Len() > 0 && *f.queue.At(0).Time() < f.estimator.instant() {
 		f.queue.Pop()
 	}
+	for f.readings.Len() > 0 && f.readings.At(0).due() < f.estimator.instant() {
+		f.readings.Pop()
+	}
 	return true
 }
 
@@ -149,7 +157,7 @@ func (f *Filter) work() bool {
 	for ; e.running() && f.queue.Len() > 0; f.queue.Pop() {
 		ev := f.queue.At(0)
 		stamp := e.stampOf(*ev.Time())
-		if stamp > f.feed.newest() {
+		if stamp > f.feed.newest().Add(-f.readings.lag) {
 			break
 		}
 		if !e.accepts(*ev.Time()) {
@@ -172,8 +180,8 @@ func (f *Filter) work() bool {
 	return moved
 }
 
-// advance integrates up to time t, which may lie within a sample.
-func (f *Filter) advance(t clock.Time) {
+// integrate follows the samples up to time t, which may lie within one.
+func (f *Filter) integrate(t clock.Time) {
 	e := &f.estimator
 	for e.running() && e.time() < t {
 		s := f.samples.At(0)

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"math"
+
+	"navd/internal/aid"
 	"navd/internal/align"
 	"navd/internal/geo"
 	"navd/internal/mech"
@@ -101,8 +104,31 @@ func (e *estimator) presume() {
 	}
 }
 
-func (e *estimator) knowsHeading() bool {
-	return e.phase == aligned || e.phase == searching && e.presumed
+// headed reports whether the heading rests on measurements.
+func (e *estimator) headed() bool { return e.phase == aligned || e.phase == tiltOnly && e.told }
+
+// knowsHeading reports whether it is given out.
+func (e *estimator) knowsHeading() bool { return e.headed() || e.phase == searching && e.presumed }
+
+// takeHeading turns the leader to the heading of a trusted source, and ends any search.
+func (e *estimator) takeHeading(turn aid.Estimate) {
+	if e.knowsHeading() && math.Abs(turn.Value) > 3*e.leader().ins.HeadingSigma() {
+		e.resets++
+	}
+	if e.unconfirmed() {
+		if e.status.Restored = Confirmed; math.Abs(turn.Value) > 3*e.leader().ins.HeadingSigma() {
+			e.contradict()
+		}
+	}
+	e.absorb()
+	n := e.leader()
+	if n.ins.Swing(turn.Value, turn.Sigma, e.cfg.AntennaBody); e.wheeled {
+		n.chassis.Forget(n.ins.Filter())
+	}
+	if e.told = true; e.phase == searching {
+		n.holdScales(false)
+		e.phase = aligned
+	}
 }
 
 // reviewHeading starts the search again when the leader's heading has grown too vague.
@@ -111,6 +137,7 @@ func (e *estimator) reviewHeading(seconds float64) {
 	switch sigma := ins.HeadingSigma(); {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
+		e.told = false
 	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > align.LostSigmaRad:
 		e.seed(align.SeedSigmaRad)
 	case e.phase == searching:

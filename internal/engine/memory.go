@@ -116,6 +116,7 @@ func (e *estimator) learned() Calibration {
 	if e.status.Aids[AidVelocity].Accepted > 0 {
 		c.VelocityLagS = n.velocity.Lag(&n.ins)
 	}
+	n.instruments.Learned(&n.ins, &c.Instruments)
 	if !e.wheeled {
 		return c
 	}

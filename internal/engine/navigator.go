@@ -13,7 +13,7 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 42 + aid.RangeStates + aid.CarrierStates
+	capacity = 42 + aid.RangeStates + aid.CarrierStates + aid.InstrumentStates
 
 	// maxRows is the largest group of measurements.
 	maxRows = max(gnss.MaxSights, aid.CarrierRows)
@@ -29,6 +29,8 @@ type navigator struct {
 	carrier  aid.Carrier
 	rest     aid.Rest
 	loiter   aid.Loiter
+
+	instruments aid.Instruments
 
 	// Only of a wheeled vehicle.
 	standstill aid.Standstill

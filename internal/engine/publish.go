@@ -34,6 +34,7 @@ func (e *estimator) publish(c *Correction) {
 	}
 	c.forecast.set(&n.ins, &point, &scatter, &e.scratch)
 	if e.phase == tiltOnly {
+		c.known |= KnownYaw.when(e.knowsHeading())
 		return
 	}
 	const vague = vagueSpeedMPerS * vagueSpeedMPerS

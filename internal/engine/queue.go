@@ -14,7 +14,7 @@ type queue struct{ *ring.Window[Event] }
 func (q queue) insert(ev *Event) {
 	q.Push()
 	i := q.Len() - 1
-	for ; i > 0 && *q.At(i - 1).Time() > *ev.Time(); i-- {
+	for ; i > 0 && q.At(i-1).due() > ev.due(); i-- {
 		*q.At(i) = *q.At(i - 1)
 	}
 	*q.At(i) = *ev

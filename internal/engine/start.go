@@ -39,7 +39,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
-	e.change, e.presumed = align.Change{}, false
+	e.change, e.presumed, e.told = align.Change{}, false, false
 	e.leader().start(&e.cfg, e.filters[e.bank.Leader()], e.phi, state, &e.memory)
 	e.leader().ins.Unsettle(doubt)
 	e.leader().holdScales(p != aligned)
@@ -72,15 +72,19 @@ func (e *estimator) startLevel(t clock.Time, bodyToNED geo.Quat, tiltSigmaRad fl
 	})
 }
 
-// startAt moves to a fix, keeping only the tilt, and begins the search for heading.
+// startAt moves to a fix. It keeps the tilt, and the heading if an instrument gave it;
+// otherwise the search for that begins.
 func (e *estimator) startAt(fix *gnss.Fix) {
 	n := e.leader()
-	bodyToNED, tilt := n.bodyToNED(), max(n.ins.TiltSigma(), carriedTiltRad)
+	bodyToNED, next := n.bodyToNED(), searching
+	doubt := mech.Upset{PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: max(n.ins.TiltSigma(), carriedTiltRad)}
+	if e.phase == tiltOnly && e.told {
+		next, doubt.HeadingSigmaRad = aligned, max(n.ins.HeadingSigma(), carriedTiltRad)
+	}
 	e.retire(true)
-	e.start(searching, n.ins.Time, fix.Position, fix.Velocity, bodyToNED, mech.Upset{
-		PositionSigmaM: unknownPositionM, VelocitySigmaMPerS: unknownSpeedMPerS, TiltSigmaRad: tilt,
-	})
-	e.seed(align.SeedSigmaRad)
+	if e.start(next, n.ins.Time, fix.Position, fix.Velocity, bodyToNED, doubt); next == searching {
+		e.seed(align.SeedSigmaRad)
+	}
 }
 
 // tooFarGone reports whether a long time without fixes has outrun the linear error model.

@@ -4,6 +4,7 @@ import (
 	"navd/internal/aid"
 	"navd/internal/geo"
 	"navd/internal/mech"
+	"navd/internal/sensor"
 )
 
 // AidID is the index of an aid in Status.Aids.
@@ -22,11 +23,16 @@ const (
 	AidCode
 	AidDoppler
 	AidCarrier
-	aidCount
+	AidMagnetic
+	firstInstrument // see AidOf
+	aidCount        = firstInstrument + AidID(sensor.Kinds)
 )
 
+// AidOf returns the aid of a kind of sensor.
+func AidOf(kind sensor.Kind) AidID { return firstInstrument + AidID(kind) }
+
 func newAidStatus() [aidCount]aid.Status {
-	return [aidCount]aid.Status{
+	aids := [aidCount]aid.Status{
 		AidPosition:        {Name: "fix position"},
 		AidVelocity:        {Name: "fix velocity"},
 		AidRest:            {Name: "rest"},
@@ -38,7 +44,12 @@ func newAidStatus() [aidCount]aid.Status {
 		AidCode:            {Name: "pseudorange"},
 		AidDoppler:         {Name: "Doppler"},
 		AidCarrier:         {Name: "carrier phase"},
+		AidMagnetic:        {Name: "magnetometer"},
 	}
+	for kind := range sensor.Kinds {
+		aids[AidOf(kind)].Name = kind.String()
+	}
+	return aids
 }
 
 // Status is what the filter has seen and learned. It is a plain value.

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"navd/internal/aid"
 	"navd/internal/align"
 	"navd/internal/ekf"
@@ -95,7 +97,7 @@ func (e *estimator) upkeep(seconds float64) {
 		return
 	}
 	flat := e.position.any && e.position.time.SecondsSince(e.verticalAt) > flatAfterS
-	if e.phase == tiltOnly || flat {
+	if free := math.Abs(e.instant().SecondsSince(e.speedAt)) > flatAfterS || e.speedAt == 0; e.phase == tiltOnly && free || flat {
 		e.fuse(AidLoiter, e.instant(), func(n *navigator) aid.Result {
 			return n.loiter.Fuse(&n.ins, e.measurement, e.time(), seconds, e.phase != tiltOnly)
 		})
