@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,12 +15,14 @@ import (
 	"navd/internal/record"
 	"navd/internal/replay"
 	"navd/internal/saved"
+	"navd/internal/sensor"
 	"navd/internal/solver"
 )
 
 type replayOptions struct {
 	imu, gnss, wheel, out string
 	base                  string
+	readings              [sensor.Kinds]string
 	nav                   []string
 	state, saveState      string
 	outages, views        []string
@@ -48,7 +51,8 @@ and with GNSS alone for each epoch.`,
   navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
   navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
   navd replay --imu imu.csv --gnss rover.obs --nav broadcast.nav --base base.obs --out solution.csv
-  navd replay --imu imu.csv --gnss fixes.csv --wheel wheel.csv --outage 80:15:45 > coasting.csv`,
+  navd replay --imu imu.csv --gnss fixes.csv --wheel wheel.csv --outage 80:15:45 > coasting.csv
+  navd replay --imu imu.csv --dvl dvl.csv --depth depth.csv --lbl lbl.csv --config navd.toml`,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
@@ -57,6 +61,9 @@ and with GNSS alone for each epoch.`,
 	flags.StringArrayVar(&o.nav, "nav", nil, "read ephemerides from this RINEX `FILE`; repeatable")
 	flags.StringVar(&o.base, "base", "", "correct raw measurements by the base in this `FILE`: RINEX or RTCM 3")
 	flags.StringVar(&o.wheel, "wheel", "", "read wheel speeds from this CSV `FILE`; with --gnss and no --imu, reckon by them")
+	for kind := range sensor.Kinds {
+		flags.StringVar(&o.readings[kind], kind.String(), "", "read "+kind.Spec().About+" from this CSV `FILE`")
+	}
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
 	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
@@ -79,9 +86,10 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	switch hasFiles := o.imu != "" || o.gnss != "" || o.wheel != "" || o.base != "" || len(o.nav) > 0; {
+	files := slices.Concat([]string{o.imu, o.gnss, o.wheel, o.base}, o.nav, o.readings[:])
+	switch hasFiles := cmp.Or(files...) != ""; {
 	case len(logs) > 0 && hasFiles:
-		return fmt.Errorf("%s: give a field log, or --imu, --gnss, --wheel, --nav and --base, but not both", logs[0])
+		return fmt.Errorf("%s: give a field log, or files with --imu, --gnss and their like, but not both", logs[0])
 	case len(logs) > 0 && o.state != "":
 		return errors.New("--state goes with recorded files: a field log starts from the state that it records")
 	case len(logs) > 0:
@@ -99,9 +107,9 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	return o.write(cmd, append([]string{o.imu, o.gnss, o.wheel, o.base}, o.nav...), func(out, terminal io.Writer) (replay.Summary, error) {
+	return o.write(cmd, files, func(out, terminal io.Writer) (replay.Summary, error) {
 		summary, err := replay.Run(cmd.Context(), replay.Options{
-			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Outages: outages,
+			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Outages: outages,
 			Solver: solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight},
 			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal,
 		}, out)

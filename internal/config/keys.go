@@ -86,6 +86,8 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"base.gga":           func(v value) { s.Base.GGA = v.boolean() },
 
 		"mag.declination":  func(v value) { s.Mag.DeclinationRad = new(v.number(-180, 180, "degrees") * geo.Degree) },
+		"mag.hard_iron":    func(v value) { s.Mag.Iron.OffsetMicroT = v.hardIron() },
+		"mag.soft_iron":    func(v value) { s.Mag.Iron.Soft = v.softIron() },
 		"filter.max_delay": func(v value) { s.Filter.MaxDelay = v.duration(engine.MaxDelayLimit) },
 
 		"initial.position":       func(v value) { initial.Position = v.geodetic() },

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"strings"
 
@@ -41,6 +42,7 @@ func Parse(name string, text []byte, sets []string) (Settings, error) {
 	s := Default()
 	var initial engine.Initial
 	known := s.keys(&initial)
+	maps.Copy(known, sensorKeys(&s.Sensors))
 	places := map[string]string{} // where each key that was given stands
 	for key, store := range known {
 		known[key] = func(v value) {
@@ -60,7 +62,7 @@ func Parse(name string, text []byte, sets []string) (Settings, error) {
 	if key, why := s.Base.conflict(s.GNSS.Device); key != "" {
 		return Settings{}, &Error{places[key], fmt.Errorf("%s: %s", key, why)}
 	}
-	err := s.Log.fitParts(places["log.part_size"])
+	err := cmp.Or(s.Log.fitParts(places["log.part_size"]), checkPoseFrame(s.Sensors.Pose, places))
 	if err != nil {
 		return Settings{}, err
 	}

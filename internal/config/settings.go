@@ -11,6 +11,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/sensor"
 	"navd/internal/wheel"
 )
 
@@ -20,8 +21,9 @@ type Settings struct {
 	IMU     IMU
 	GNSS    GNSS
 	Base    Base
-	Mag     struct{ DeclinationRad *float64 } // nil: not given
+	Mag     Mag
 	Wheel   wheel.Geometry
+	Sensors sensor.Rig // the tables [dvl], [depth] and their like
 	Filter  struct{ MaxDelay time.Duration }
 	Initial *engine.Initial // nil: align from the data
 	Input   struct{ Listen Endpoint }
@@ -84,6 +86,12 @@ type GNSS struct {
 	Systems   string   // letters from "GECJ"
 }
 
+// Mag is the table [mag].
+type Mag struct {
+	DeclinationRad *float64 // nil: not given
+	Iron           imu.Iron
+}
+
 // Output is the table [output].
 type Output struct {
 	AtAntenna bool     // point = "antenna"
@@ -119,11 +127,13 @@ func (s Settings) Engine() engine.Config {
 		NoIMU:       s.IMU.Driver == DriverNone,
 		Grade:       s.IMU.Grade,
 		Axes:        s.IMU.Axes,
+		Iron:        s.Mag.Iron,
 		AntennaBody: s.GNSS.LeverBody,
 		OutputBody:  s.Output.PointBody,
 		MaxDelay:    s.Filter.MaxDelay,
 		Initial:     s.Initial,
 		Wheels:      s.Wheel,
+		Sensors:     s.Sensors,
 	}
 	if s.Output.AtAntenna {
 		c.OutputBody, c.OutputAtAntenna = s.GNSS.LeverBody, true

@@ -20,23 +20,21 @@ func (s Settings) TOML() []byte {
 	d.imu(s.IMU)
 	d.gnss(s.GNSS)
 	d.base(s.Base)
-	if s.Mag.DeclinationRad != nil {
-		d.table("mag")
-		d.put("declination", exact(*s.Mag.DeclinationRad, geo.Degree))
-	}
+	d.mag(s.Mag)
 	if w := s.Wheel; w != (wheel.Geometry{}) {
 		d.table("wheel")
 		d.optional("radius", exact(w.RadiusM, 1))
 		d.optional("ticks_per_turn", exact(w.TicksPerTurn, 1))
 		d.optional("track", exact(w.TrackM, 1))
 	}
+	d.sensors(s.Sensors)
 	d.table("filter")
 	d.put("max_delay", exact(s.Filter.MaxDelay.Seconds(), 1))
 	if i := s.Initial; i != nil {
 		d.table("initial")
 		d.put("position", position(i.Position))
 		d.put("velocity", vector(geo.Vec3{X: i.Velocity.N, Y: i.Velocity.E, Z: i.Velocity.D}, 1))
-		d.put("attitude", vector(geo.Vec3{X: i.Attitude.RollRad, Y: i.Attitude.PitchRad, Z: i.Attitude.YawRad}, geo.Degree))
+		d.put("attitude", angles(i.Attitude))
 		d.put("position_sigma", exact(i.PositionSigmaM, 1))
 		d.put("velocity_sigma", exact(i.VelocitySigmaMPerS, 1))
 		d.put("attitude_sigma", exact(i.AttitudeSigmaRad, geo.Degree))

@@ -53,10 +53,11 @@ func excerpt(text []byte) string {
 // toEvent turns a row into an event, all but its time.
 func (k *Kind) toEvent(r *row, ev *engine.Event) error {
 	ev.Kind = k.event
-	if err := k.decode(r, ev); err != nil {
+	err := k.decode(r, ev)
+	if err != nil && k.spec == nil { // a reading names its own column
 		return k.blame(*r, err)
 	}
-	return nil
+	return err
 }
 
 // blame names the column of a row that was refused: the first whose value, put into

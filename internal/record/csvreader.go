@@ -9,6 +9,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/sensor"
 )
 
 // How far arrival may lie from t. Beyond these the two are not on one time scale.
@@ -23,7 +24,7 @@ var errArrival = errors.New("more than 1 s before t or an hour after it: arrival
 type Row struct {
 	Event   engine.Event
 	Time    clock.Time // the event's own
-	Arrival clock.Time // never before Time
+	Arrival clock.Time // never before Time, nor before the reply to a ping
 	Place   int64      // in the file: the line, or the byte where there are no lines
 }
 
@@ -37,6 +38,7 @@ type CSVReader struct {
 	row    Row
 
 	lastTime     clock.Time
+	lastReading  sensor.Reading
 	lastLine     int // of the last row returned; zero before the first
 	lastDecimals int // of that line's last cell
 
@@ -60,7 +62,8 @@ func NewCSVReader(in io.Reader, name string, kind *Kind) (*CSVReader, error) {
 }
 
 // Next returns the next row, which is valid until the next call, or io.EOF. The rows'
-// times increase by at least TimeResolution.
+// times increase by at least TimeResolution, but readings that differ may share one, and a
+// reply may stand after a ping that was sent while it was on its way.
 func (r *CSVReader) Next() (*Row, error) {
 	for {
 		err := r.table.next()
@@ -78,7 +81,10 @@ func (r *CSVReader) Next() (*Row, error) {
 		}
 		switch step := r.row.Time.Sub(r.lastTime); {
 		case r.lastLine == 0 || step >= TimeResolution:
-			r.lastTime, r.lastLine, r.lastDecimals = r.row.Time, r.table.line, r.decimals()
+			r.lastTime = r.row.Time
+			fallthrough
+		case r.kind.spec != nil && r.row.Event.Reading != r.lastReading && r.row.Event.Reading.Due().Sub(r.lastTime) > -TimeResolution:
+			r.lastReading, r.lastLine, r.lastDecimals = r.row.Event.Reading, r.table.line, r.decimals()
 			return &r.row, nil
 		case step <= -TimeResolution:
 			return nil, r.atLine(fmt.Errorf("column t: time runs backwards, to %s from %s on line %d: sort the rows, or split the file here",
@@ -157,7 +163,9 @@ func (r *CSVReader) parseCells(cells [][]byte) error {
 	if err := r.kind.toEvent(&r.values, &r.row.Event); err != nil {
 		return err
 	}
-	*r.row.Event.Time() = t
+	if *r.row.Event.Time() = t; r.kind.spec != nil {
+		arrival = max(arrival, r.row.Event.Reading.Due())
+	}
 	r.row.Time, r.row.Arrival, r.row.Place = t, max(arrival, t), int64(r.table.line)
 	return nil
 }

@@ -2,6 +2,7 @@
 // describes: solutions as CSV and JSON, and input rows as CSV and JSON.
 //
 // Each format is described once. The solution's fields are listed in solution.go.
-// Each kind of input row is a Kind in a file of its own, which the CSV reader, the
-// CSV writer and the JSON parser all work from. Nothing allocates for a good row.
+// Each kind of input row is a Kind, which the CSV reader, the CSV writer and the JSON
+// parser all work from. Those of readings come from package sensor's table.
+// Nothing allocates for a good row.
 package record

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // object gives the members of a JSON object without allocating, which encoding/json cannot.
@@ -55,6 +56,11 @@ func (o *object) get(key string) []byte {
 		}
 	}
 	return nil
+}
+
+// has reports whether a key is there, if only with null.
+func (o *object) has(key string) bool {
+	return slices.ContainsFunc(o.members, func(m member) bool { return string(m.key) == key })
 }
 
 // unquote returns a string's content, for comparison with navd's own words. Those are

@@ -61,6 +61,9 @@ func (p *JSONParser) parseFields() error {
 	if err != nil {
 		return err
 	}
+	if kind.spec != nil && !namesForm(kind.spec, p.object.has) {
+		return fmt.Errorf("%w, with null for an unknown value", errNoForm(kind.spec, p.object.has))
+	}
 	p.message, p.values = Message{}, row{}
 	for i := range kind.columns {
 		c := &kind.columns[i]
@@ -76,7 +79,7 @@ func (p *JSONParser) parseFields() error {
 		}
 	}
 	if err := kind.toEvent(&p.values, &p.message.Event); err != nil {
-		if kind.checkNames != nil { // only now, since the closure allocates
+		if kind.checkNames != nil && kind.spec == nil { // only now, since the closure allocates
 			return cmp.Or(kind.checkNames(func(name string) bool { return p.object.get(name) != nil }), err)
 		}
 		return err

@@ -3,16 +3,18 @@ package record
 import (
 	"navd/internal/engine"
 	"navd/internal/geo"
+	"navd/internal/sensor"
 )
 
-// kinds lists every kind of input row. To add one, copy imu.go and name it here.
-var kinds = [...]*Kind{IMU, Fix, Wheel}
+// kinds lists every kind of input row.
+var kinds = append([]*Kind{IMU, Fix, Wheel}, readings[:]...)
 
 // Kind describes one kind of input row. The fields of time, which all kinds share,
 // are not among its columns.
 type Kind struct {
 	name    string // the "type" of a JSON row
 	event   engine.Kind
+	spec    *sensor.Spec // nil but for readings
 	columns []column
 	decode  func(*row, *engine.Event) error // fills all but the time, and checks it
 	encode  func(*engine.Event, *row)

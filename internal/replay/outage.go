@@ -59,9 +59,9 @@ type outageOrigin struct {
 	lastArrival      clock.Mono
 }
 
-// since takes in each input in turn. Wheel samples play no part.
+// since takes in each input in turn. Other sensors play no part.
 func (o *outageOrigin) since(in *fieldlog.Input) time.Duration {
-	if in.Event.Kind == engine.KindWheel {
+	if in.Event.Kind != engine.KindIMU && !in.Event.IsGNSS() {
 		return 0
 	}
 	t, sample := *in.Event.Time(), in.Event.Kind == engine.KindIMU

@@ -16,6 +16,7 @@ import (
 	"navd/internal/geo"
 	"navd/internal/progress"
 	"navd/internal/record"
+	"navd/internal/sensor"
 	"navd/internal/solver"
 )
 
@@ -28,7 +29,8 @@ type Options struct {
 	Nav      []string // paths of RINEX navigation files
 	Base     string   // path of a base's observations
 	Solver   solver.Config
-	Wheel    string // path of a wheel CSV
+	Wheel    string               // path of a wheel CSV
+	Readings [sensor.Kinds]string // paths of the other sensors' CSVs
 	Outages  []Outage
 	Engine   engine.Config
 	Views    record.Views
@@ -67,13 +69,14 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 
 // run is the state of one replay.
 type run struct {
-	streams   []*stream  // on a tie of arrivals the earlier stream goes first
-	imu, gnss *stream    // nil if not given
-	wheel     *stream    // likewise
-	base      *base      // likewise
-	pace      *stream    // each of its samples has a row: the IMU, or else the wheels
-	pacedAt   clock.Time // its newest sample
-	origin    clock.Time // of the outages
+	streams   []*stream             // on a tie of arrivals the earlier stream goes first
+	imu, gnss *stream               // nil if not given
+	wheel     *stream               // likewise
+	readings  [sensor.Kinds]*stream // likewise
+	base      *base                 // likewise
+	pace      *stream               // each of its samples has a row: the IMU, or else the wheels
+	pacedAt   clock.Time            // its newest sample
+	origin    clock.Time            // of the outages
 	hasOrigin bool
 	outages   []Outage
 	engine    *engine.Engine
@@ -108,6 +111,9 @@ func (r *run) open(ctx context.Context, opts Options) error {
 			r.streams = append(r.streams, *each.stream)
 		}
 	}
+	if err := r.openReadings(ctx, opts); err != nil {
+		return err
+	}
 	if len(r.streams) == 0 {
 		return errors.New("nothing to replay: give --imu FILE, --gnss FILE or both")
 	}
@@ -122,10 +128,12 @@ func (r *run) open(ctx context.Context, opts Options) error {
 		return err
 	}
 	slices.Reverse(r.streams) // the IMU goes last, so that its row has all that came with it
-	if err := checkOverlapAhead(ctx, r.imu, r.gnss); err != nil {
-		return err
+	for _, s := range r.streams {
+		if err := checkOverlapAhead(ctx, r.imu, s); err != nil {
+			return err
+		}
 	}
-	return checkOverlapAhead(ctx, r.imu, r.wheel)
+	return nil
 }
 
 // start reads the first rows: the sensors' first, since they date the outages and some captures.
@@ -139,6 +147,9 @@ func (r *run) start(ctx context.Context, opts Options) error {
 		if err := r.wheel.startWheel(); err != nil {
 			return err
 		}
+	}
+	if err := r.startReadings(); err != nil {
+		return err
 	}
 	if r.pace = r.imu; r.imu == nil && r.wheel != nil {
 		r.pace = r.wheel
@@ -161,14 +172,11 @@ func (r *run) play(terminal io.Writer) error {
 	bar := progress.New(terminal, "replay", size)
 	defer bar.Clear()
 	for {
-		if err := checkOverlap(r.pace, r.gnss); err != nil {
-			return err
-		}
-		if err := checkOverlap(r.imu, r.wheel); err != nil {
-			return err
-		}
 		var next *stream
 		for _, s := range r.streams {
+			if err := checkOverlap(r.pace, s); err != nil {
+				return err
+			}
 			if row := s.head(); row != nil && (next == nil || row.Arrival < next.head().Arrival) {
 				next = s
 			}
