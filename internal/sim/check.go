@@ -12,6 +12,7 @@ const (
 	maxRateHz = 10e3
 	maxDelayS = 60
 	minLegS   = 1e-3
+	minWaveS  = 1 // ten knots of the track
 )
 
 // check reports a value with which a run would stall or run backwards.
@@ -20,6 +21,7 @@ func (s *Scenario) check() error {
 		within("the duration", s.DurationS, 0, Forever, "s"),
 		s.Wheels.check(),
 		s.checkRaw(),
+		s.checkSensors(),
 		within("the GNSS rate", s.GNSS.RateHz, 0, maxRateHz, "Hz"),
 		within("the GNSS phase", s.GNSS.PhaseS, 0, Forever, "s"),
 		within("the GNSS delay", s.GNSS.DelayS, 0, maxDelayS, "s"),
@@ -35,6 +37,9 @@ func (s *Scenario) check() error {
 	}
 	for _, t := range slices.Concat(s.IMU.AccelVibration.Tones, s.IMU.GyroVibration.Tones) {
 		err = cmp.Or(err, within("a tone", t.Hz, 1.0/Forever, maxRateHz, "Hz"))
+	}
+	for _, w := range s.Path.Waves {
+		err = cmp.Or(err, within("a wave's period", w.PeriodS, minWaveS, Forever, "s"))
 	}
 	for _, f := range s.Faults {
 		err = cmp.Or(err, f.check())

@@ -21,7 +21,10 @@ type Fault struct {
 	Effect          Effect
 
 	sky         skyFault
-	holdsWheels bool // wheel speeds stay as they were when the fault began
+	holdsWheels bool     // wheel speeds stay as they were when the fault began
+	fieldNED    geo.Vec3 // µT, added to the Earth's
+	echo        echo
+	needs       string // the sensor that it acts on, if that is a magnetometer or a sensor.Kind
 }
 
 // Effect changes an event of any kind, and reports whether it is still delivered.
@@ -148,7 +151,7 @@ type faultKind struct {
 	fault  func(values []float64) Fault // whose times are yet to be set
 }
 
-var faultKinds = []faultKind{
+var faultKinds = append([]faultKind{
 	{"outage", nil, func([]float64) Fault { return Outage(0, 0) }},
 	{"imu-hole", nil, func([]float64) Fault { return IMUHole(0, 0) }},
 	{"offset", []string{"NORTH", "EAST", "DOWN"}, func(v []float64) Fault { return Offset(0, 0, geo.NED{N: v[0], E: v[1], D: v[2]}) }},
@@ -163,7 +166,7 @@ var faultKinds = []faultKind{
 	{"slip", []string{"RANK"}, func(v []float64) Fault { return Slip(0, whole(v[0])) }},
 	{"hidden-slip", []string{"RANK", "CYCLES1", "CYCLES2"}, func(v []float64) Fault { return HiddenSlip(0, whole(v[0]), v[1], v[2]) }},
 	{"base-outage", nil, func([]float64) Fault { return BaseOutage(0, 0) }},
-}
+}, sensorFaultKinds()...)
 
 func (k faultKind) form() string {
 	return strings.TrimSuffix(k.name+":START:LENGTH[:EVERY]="+strings.Join(k.values, ","), "=")

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strconv"
 	"strings"
 	"testing"
@@ -87,7 +88,7 @@ func TestFilesHoldTheRun(t *testing.T) {
 		t.Errorf("%d samples, %d fixes and %d rows of truth, want 3901, 200 and 4001", imuRows, fixRows, truthRows)
 	}
 	settings, err := config.Load(filepath.Join(dir, "navd.toml"), nil)
-	if err != nil || settings.Engine() != s.Config() || settings.Filter.MaxDelay.Seconds() < 0.8 {
+	if err != nil || !reflect.DeepEqual(settings.Engine(), s.Config()) || settings.Filter.MaxDelay.Seconds() < 0.8 {
 		t.Errorf("the settings load as %+v, %v; want %+v", settings.Engine(), err, s.Config())
 	}
 }
@@ -152,7 +153,7 @@ func TestARunWithoutAnIMULeavesNoOldSamples(t *testing.T) {
 	write(t, before, dir)
 	files := write(t, s, dir)
 	settings, err := config.Load(filepath.Join(dir, settingsName), nil)
-	if _, stale := files[imuName]; stale || err != nil || settings.Engine() != s.Config() || !strings.HasPrefix(files[wheelName], "t,left_ticks,right_ticks,") {
+	if _, stale := files[imuName]; stale || err != nil || !reflect.DeepEqual(settings.Engine(), s.Config()) || !strings.HasPrefix(files[wheelName], "t,left_ticks,right_ticks,") {
 		t.Errorf("imu.csv is left: %v; settings %+v, %v; wheel.csv starts %.30q", stale, settings.Engine(), err, files[wheelName])
 	}
 }

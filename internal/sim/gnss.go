@@ -27,6 +27,8 @@ type GNSS struct {
 	// A fix arrives DelayS late, plus an even draw of up to JitterS, but never
 	// before the one that precedes it.
 	DelayS, JitterS float64
+
+	SurfaceOnly bool // there is no fix while the antenna is below Scenario.SurfaceM
 }
 
 // fixSource makes a scenario's fixes.
@@ -58,6 +60,10 @@ func (src *fixSource) next(a *arrival) bool {
 		return false
 	}
 	at := stamp(g.PhaseS + float64(src.count)/g.RateHz)
+	for at <= stamp(s.DurationS) && src.submerged(at) {
+		src.count++
+		at = stamp(g.PhaseS + float64(src.count)/g.RateHz)
+	}
 	if at > stamp(s.DurationS) {
 		return false
 	}
@@ -65,6 +71,15 @@ func (src *fixSource) next(a *arrival) bool {
 	src.arrived = max(src.arrived, at+stamp(g.DelayS+g.JitterS*src.jitter.Float64()))
 	*a = arrival{measured: at, arrived: src.arrived, event: engine.Event{Kind: engine.KindFix, Fix: src.measure(at)}}
 	return true
+}
+
+func (src *fixSource) submerged(at time.Duration) bool {
+	s := src.scenario
+	if !s.GNSS.SurfaceOnly {
+		return false
+	}
+	now := src.motion.at(at.Seconds())
+	return now.heightM(s.GNSS.AntennaBody) < s.SurfaceM
 }
 
 func (src *fixSource) measure(at time.Duration) gnss.Fix {

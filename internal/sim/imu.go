@@ -19,6 +19,8 @@ type IMU struct {
 	AccelBiasMPerS2, GyroBiasRadPerS geo.Vec3
 
 	AccelVibration, GyroVibration Vibration
+
+	Mag Magnetometer
 }
 
 func (u *IMU) sampleTime(i int64) time.Duration { return stamp(float64(i) / u.RateHz) }
@@ -85,6 +87,7 @@ type imuSource struct {
 	bias             biasWalk
 	scale            reading
 	noise, vibration random
+	mag              magSource
 	count            int64
 }
 
@@ -96,6 +99,7 @@ func newIMUSource(s *Scenario) *imuSource {
 		scale:     newRandom(s.Seed, streamIMUScale).reading(s.IMU.Errors.Accel.Scale, s.IMU.Errors.Gyro.Scale),
 		noise:     newRandom(s.Seed, streamIMUNoise),
 		vibration: newRandom(s.Seed, streamVibration),
+		mag:       magSource{scenario: s, motion: newMotion(s), noise: newRandom(s.Seed, streamMag)},
 	}
 }
 
@@ -120,5 +124,6 @@ func (src *imuSource) next(a *arrival) bool {
 	*a = arrival{measured: to, arrived: to}
 	a.event.Kind = engine.KindIMU
 	a.event.IMU = imu.Sample{Time: s.Start.Add(to), AccelMPerS2: r.accel, GyroRadPerS: r.gyro}
+	a.event.IMU.MagMicroT, a.event.IMU.HasMag = src.mag.measure(to, dt)
 	return true
 }

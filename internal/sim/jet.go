@@ -32,6 +32,11 @@ func (a jet) inverseSqrt() jet {
 	return a.through(r, -0.5*r*r2, 0.75*r*r2*r2)
 }
 
+func (a jet) atan() jet {
+	r := 1 / (1 + a.v*a.v)
+	return a.through(math.Atan(a.v), r, -2*a.v*r*r)
+}
+
 func (a jet) sincos() (sin, cos jet) {
 	s, c := math.Sincos(a.v)
 	return a.through(s, c, -s), a.through(c, -s, -c)
@@ -46,6 +51,11 @@ func join(x, y, z jet) vecJet {
 		geo.Vec3{X: x.d, Y: y.d, Z: z.d},
 		geo.Vec3{X: x.dd, Y: y.dd, Z: z.dd},
 	}
+}
+
+// along returns a plus a fixed vector times an amount.
+func (a vecJet) along(v geo.Vec3, amount jet) vecJet {
+	return vecJet{a.v.AddScaled(amount.v, v), a.d.AddScaled(amount.d, v), a.dd.AddScaled(amount.dd, v)}
 }
 
 func (a *vecJet) split() (x, y, z jet) {

@@ -88,6 +88,18 @@ func (s *state) point(offsetBody geo.Vec3) (posECEF, velECEF geo.Vec3) {
 	return s.posECEF.v.Add(s.bodyToECEF.Apply(offsetBody)), s.posECEF.d.Add(s.bodyToECEF.Apply(s.rateBody.Cross(offsetBody)))
 }
 
+// heightM returns the ellipsoidal height of a point that is fixed to the IMU.
+func (s *state) heightM(offsetBody geo.Vec3) float64 {
+	posECEF, _ := s.point(offsetBody)
+	place, _ := geo.Locate(posECEF)
+	return place.HeightM
+}
+
+func (s *state) bodyToNED() geo.Mat3 {
+	_, ecefToNED := geo.Locate(s.posECEF.v)
+	return ecefToNED.Mul(s.bodyToECEF)
+}
+
 // reading is a value for each of an IMU's six axes, in m/s² and rad/s.
 type reading struct{ accel, gyro geo.Vec3 }
 

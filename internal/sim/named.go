@@ -27,6 +27,14 @@ func Catalogue() []Named {
 		{"handheld", "a walk with tight turns and sway; RTK fixes with velocity", Handheld},
 		{"rest", "standing still; standalone fixes with velocity", Parked},
 		{"demo", "a brisk robot that loses GNSS for 8 s, at 20 s and every 40 s after", Demo},
+		{"plane", "circles at 20 m/s in a wind; standalone fixes and a barometer", Plane},
+		{"multirotor", "takes off, flies a little and hovers in gusts; fixes, barometer and magnetometer", Multirotor},
+		{"boat", "crabs by 20° in a current, in waves; fixes, and heading from two antennas", Boat},
+		{"auv", "under water among four transponders; LBL, DVL and depth, and no GNSS", AUV},
+		{"survey-auv", "1 km under water on a navigation-grade IMU and a 1 Hz DVL alone", SurveyAUV},
+		{"survey-auv-gnss", "the same after 300 s on the surface with RTK fixes", SurveyAUVAfterGNSS},
+		{"indoor", "a robot with poses from SLAM, and no GNSS", Indoor},
+		{"tumble", "turned every way, with a magnetometer that has hard and soft iron; no GNSS", Tumble},
 	}
 }
 

@@ -1,15 +1,24 @@
 package sim
 
-import "math"
+import (
+	"math"
+
+	"navd/internal/geo"
+)
 
 // Path is a vehicle's motion over a flat Earth. The vehicle points along its
-// velocity, or against it at a negative speed, unless it skids.
+// velocity through the air or water, or against it at a negative speed, unless it skids.
 type Path struct {
 	SpeedMPerS, HeadingRad float64 // at the start, and before it
 
 	Legs []Leg // driven once
 	Loop []Leg // then driven over and over; with none, the vehicle keeps its speed and direction
 	Sway Sway
+
+	Flight    Flight
+	FlowMPerS geo.NED // the wind or current
+	Waves     []Wave
+	Sheltered bool // it starts out of reach of flow and waves, as on the ground; see Leg.Exposure
 }
 
 // Leg is a stretch of a path. Each of its changes goes at a steady rate, which it
@@ -28,6 +37,12 @@ type Leg struct {
 
 	// SkidRad changes the sideslip: the angle from the nose to the line of travel, to the right.
 	SkidRad float64
+
+	// PushMPerS changes a velocity that owes nothing to where the vehicle points.
+	PushMPerS geo.NED
+
+	// Exposure changes the share of flow and waves that the vehicle feels: 1 to take off, −1 to land.
+	Exposure float64
 }
 
 // Cruise keeps the speed, direction and bank.
@@ -56,6 +71,9 @@ func Bank(rad, seconds float64) Leg { return Leg{Seconds: seconds, RollRad: rad}
 
 // Skid swings the line of travel to the right of the nose, where it stays until a later leg swings it back.
 func Skid(rad, seconds float64) Leg { return Leg{Seconds: seconds, SkidRad: rad} }
+
+// Push changes the velocity and leaves the heading, as a multirotor can.
+func Push(byMPerS geo.NED, seconds float64) Leg { return Leg{Seconds: seconds, PushMPerS: byMPerS} }
 
 const defaultEaseS = 1
 

@@ -27,6 +27,11 @@ const (
 	streamRoverNoise
 	streamBaseNoise
 	streamRawJitter
+	streamMag
+	streamInitial
+
+	// streamReadings is the first of many: see newReadingSources.
+	streamReadings stream = 1 << 16
 )
 
 type random struct{ *rand.Rand }

@@ -49,6 +49,7 @@ func (r *Run) events(ranges bool) iter.Seq2[clock.Time, engine.Event] {
 		s := &r.scenario
 		wheels, faults := newWheelSource(s), newFaults(s.Faults)
 		sources := []source{newIMUSource(s), newFixSource(s), wheels}
+		sources = append(sources, newReadingSources(s)...)
 		if ranges {
 			sources[1] = newRangeSource(s)
 		}

@@ -10,9 +10,13 @@ import (
 type pose struct{ north, east, down, roll, pitch, yaw jet }
 
 // course is what a leg changes.
-type course struct{ speed, roll, pitch, yaw, skid jet }
+type course struct {
+	speed, roll, pitch, yaw, skid jet
+	exposure                      jet
+	push                          vecJet
+}
 
-// velocity returns the velocity in the flat frame, with its derivatives.
+// velocity returns the velocity through the medium in the flat frame, with its derivatives.
 func (c *course) velocity() vecJet {
 	if c.skid != (jet{}) {
 		sin, cos := c.skid.sincos()
@@ -53,6 +57,7 @@ const (
 
 // span is the piece of a leg between two knots.
 type span struct {
+	path      *Path
 	leg       Leg
 	legIndex  int
 	legStartS float64
@@ -72,6 +77,9 @@ func (s *span) course(t float64) course {
 		pitch: done.scale(s.leg.PitchRad).plus(s.entry.pitch.v),
 		yaw:   done.scale(s.leg.TurnRad).plus(s.entry.yaw.v),
 		skid:  done.scale(s.leg.SkidRad).plus(s.entry.skid.v),
+
+		exposure: done.scale(s.leg.Exposure).plus(s.entry.exposure.v),
+		push:     vecJet{v: s.entry.push.v}.along(s.leg.PushMPerS.Vec(), done),
 	}
 	if s.leg.SetsSpeed {
 		c.speed = c.speed.add(done.scale(s.leg.SpeedMPerS - c.speed.v))
@@ -81,23 +89,26 @@ func (s *span) course(t float64) course {
 
 func (s *span) velocity(t float64) vecJet {
 	c := s.course(t)
-	return c.velocity()
+	return s.path.overGround(&c, t)
 }
 
-// advance moves to the next span, integrating velocity by three-point Gauss quadrature.
-func (s *span) advance(p *Path) {
+// meanVelocity is by three-point Gauss quadrature.
+func (s *span) meanVelocity(fromS, toS float64) geo.Vec3 {
+	mid, node := (fromS+toS)/2, (toS-fromS)*math.Sqrt(0.15)
+	return s.velocity(mid-node).v.Add(s.velocity(mid+node).v).Scale(5.0/18).AddScaled(8.0/18, s.velocity(mid).v)
+}
+
+// advance moves to the next span.
+func (s *span) advance() {
 	if float64(s.knot)*knotS >= s.leg.Seconds {
 		s.entry = s.course(s.toS)
 		s.legIndex++
-		s.leg, s.legStartS, s.knot = p.leg(s.legIndex), s.toS, 0
+		s.leg, s.legStartS, s.knot = s.path.leg(s.legIndex), s.toS, 0
 	}
 	s.knot++
 	s.fromS, s.toS = s.toS, s.legStartS+min(float64(s.knot)*knotS, s.leg.Seconds)
-	mid, h := (s.fromS+s.toS)/2, s.toS-s.fromS
-	node := h * math.Sqrt(0.15)
-	mean := s.velocity(mid-node).v.Add(s.velocity(mid+node).v).Scale(5.0/18).AddScaled(8.0/18, s.velocity(mid).v)
 	end := s.velocity(s.toS)
-	s.from, s.to = s.to, vecJet{s.to.v.AddScaled(h, mean), end.v, end.d}
+	s.from, s.to = s.to, vecJet{s.to.v.AddScaled(s.toS-s.fromS, s.meanVelocity(s.fromS, s.toS)), end.v, end.d}
 }
 
 // position interpolates by the quintic that matches both knots to the second derivative.
@@ -120,9 +131,13 @@ type track struct {
 }
 
 func newTrack(p *Path) track {
-	s := span{leg: p.leg(0), entry: course{speed: jet{v: p.SpeedMPerS}, yaw: jet{v: p.HeadingRad}}}
-	s.to.d = s.entry.velocity().v
-	s.advance(p)
+	s := span{path: p, leg: p.leg(0), entry: course{speed: jet{v: p.SpeedMPerS}, yaw: jet{v: p.HeadingRad}}}
+	if !p.Sheltered {
+		s.entry.exposure.v = 1
+	}
+	start := s.velocity(0)
+	s.to.d, s.to.dd = start.v, start.d
+	s.advance()
 	return track{p, s, s, s}
 }
 
@@ -134,7 +149,7 @@ func (k *track) seek(t float64) {
 		k.now = k.oldest
 	}
 	for t >= k.now.toS {
-		k.now.advance(k.path)
+		k.now.advance()
 		if k.now.fromS >= k.mark.fromS+markS {
 			k.oldest, k.mark = k.mark, k.now
 		}
@@ -145,13 +160,16 @@ func (k *track) seek(t float64) {
 func (k *track) at(t float64) pose {
 	k.seek(max(t, 0))
 	c := k.now.course(t)
-	vel := c.velocity()
+	vel := k.path.overGround(&c, t)
 	pos := vecJet{vel.v.Scale(t), vel.v, vel.d}
 	if t >= 0 {
 		pos.v = k.now.position(t)
+	} else if len(k.path.Waves) > 0 {
+		pos.v = k.now.meanVelocity(t, 0).Scale(t)
 	}
 	p := pose{roll: c.roll, pitch: c.pitch, yaw: c.yaw}
 	p.north, p.east, p.down = pos.split()
+	k.path.lean(&p, &c, &vel, t)
 	k.path.Sway.apply(&p, t, c.speed)
 	return p
 }
