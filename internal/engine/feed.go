@@ -40,6 +40,7 @@ const (
 // feed turns IMU samples into intervals in body axes. Each half of the engine has one,
 // so that both integrate the same numbers.
 type feed struct {
+	grade   imu.Grade
 	axes    imu.Axes
 	repeats imu.Repeats
 	jitter  imu.Jitter
@@ -62,7 +63,7 @@ func (f *feed) add(s *imu.Sample) continuity {
 	next.rawAccel, next.rawGyro = next.Accel, next.Gyro
 	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
 		next.Start = s.Time
-		*f = feed{axes: f.axes, last: next, begun: true}
+		*f = feed{grade: f.grade, axes: f.axes, last: next, begun: true}
 		return begins
 	}
 
@@ -70,7 +71,10 @@ func (f *feed) add(s *imu.Sample) continuity {
 	if first {
 		f.periodS = dt
 	}
-	accel, gyro := f.repeats.Mend(next.Accel, next.Gyro, dt)
+	accel, gyro := next.Accel, next.Gyro
+	if !f.grade.Integrates() { // whose counts repeat by chance, and every one of them counts
+		accel, gyro = f.repeats.Mend(accel, gyro, dt)
+	}
 	next.mendedAccel, next.mendedGyro = next.Accel.Sub(accel), next.Gyro.Sub(gyro)
 	next.Accel, next.Gyro = f.jitter.Mend(accel, gyro, dt, f.periodS)
 	if !first {

@@ -60,6 +60,8 @@ type Sighting struct {
 // accelerometers and of the gyros, a small filter follows the position, velocity and tilt
 // errors of one level axis, and the pairs are weighed by how well they predict the fixes.
 type Audit struct {
+	Grade Grade
+
 	trials [auditSteps][auditSteps][len(fixNoiseFactors)]trial
 	begun  bool
 
@@ -75,7 +77,7 @@ type trial struct {
 // Shares returns the share of each sensor's vibration, in variance, that is noise.
 func (a *Audit) Shares() (accel, gyro float64) {
 	if a.accel == 0 {
-		return priorShare, priorShare
+		return a.ladder().first, a.ladder().first
 	}
 	return a.accel, a.gyro
 }
@@ -87,7 +89,7 @@ func (a *Audit) Interrupt() { a.begun = false }
 func (a *Audit) Add(e *Exposure, s *Sighting) {
 	const g2 = geo.StandardGravity * geo.StandardGravity
 	restart, keep := !a.begun || e.Seconds > auditGapS, math.Exp(-min(e.Seconds, auditGapS)/auditMemoryS)
-	best := math.Inf(-1)
+	best, shares := math.Inf(-1), &a.ladder().shares
 	for i := range a.trials {
 		for j := range a.trials[i] {
 			for k := range a.trials[i][j] {
@@ -111,6 +113,7 @@ func (a *Audit) Add(e *Exposure, s *Sighting) {
 // weigh sets the shares to their means over the trials.
 func (a *Audit) weigh(best float64) {
 	var sum, accel, gyro float64
+	shares, priors := &a.ladder().shares, &a.ladder().priors
 	for i := range a.trials {
 		for j := range a.trials[i] {
 			for k := range a.trials[i][j] {
@@ -124,15 +127,36 @@ func (a *Audit) weigh(best float64) {
 	a.accel, a.gyro = accel/sum, gyro/sum
 }
 
-// shares are the shares that are tried, and priors their weights.
-var shares, priors = func() (shares, priors [auditSteps]float64) {
-	for i := range shares {
-		shares[i] = leastShare * math.Pow(auditRatio, float64(i))
-		z := math.Log(shares[i]/priorShare) / priorLogSigma
-		priors[i] = math.Exp(-z * z / 2)
+// ladder is the shares that are tried, their weights, and the share before any fix.
+type ladder struct {
+	shares, priors [auditSteps]float64
+	first          float64
+}
+
+// wary is for a part that samples its signal, and so may alias it.
+var wary = func() ladder {
+	l := ladder{first: priorShare}
+	for i := range l.shares {
+		l.shares[i] = leastShare * math.Pow(auditRatio, float64(i))
+		z := math.Log(l.shares[i]/priorShare) / priorLogSigma
+		l.priors[i] = math.Exp(-z * z / 2)
 	}
-	return shares, priors
+	return l
 }()
+
+// trusting is for a part that integrates. Vibration may be a million times its own noise, in
+// variance, so none counts until the fixes leave no doubt, as when a logger drops the sums.
+var trusting = ladder{
+	shares: [...]float64{0, 1e-4, 1e-3, 0.01, 0.1, 1},
+	priors: [...]float64{1, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9},
+}
+
+func (a *Audit) ladder() *ladder {
+	if a.Grade.Integrates() {
+		return &trusting
+	}
+	return &wary
+}
 
 // predict moves on by dt, in which each of the three states gains the given variance.
 func (t *trial) predict(dt, qp, qv, qa float64) {

@@ -18,6 +18,10 @@ func GradeNames() []string { return []string{"consumer", "industrial", "tactical
 
 func (g Grade) String() string { return GradeNames()[g] }
 
+// Integrates reports whether the grade's parts sum their signal without a gap from one sample
+// to the next. What such a part shows of vibration is true motion, and cancels in the integral.
+func (g Grade) Integrates() bool { return g == Navigation }
+
 // Errors describes a sensor triad on a quiet bench. Each figure is one standard
 // deviation for one axis; u is the sensor's unit, m/s² or rad/s.
 type Errors struct {
