@@ -41,6 +41,7 @@ type Config struct {
 	NoIMU           bool // the rig has none, so none is waited for
 	Grade           imu.Grade
 	Axes            imu.Axes
+	Iron            imu.Iron      // of the magnetometer
 	AntennaBody     geo.Vec3      // IMU to antenna, m
 	OutputBody      geo.Vec3      // IMU to the point that solutions describe, m
 	OutputAtAntenna bool          // that point is the antenna, and follows what is learned of its place
@@ -59,6 +60,8 @@ type Initial struct {
 	Position geo.Geodetic
 	Velocity geo.NED // m/s
 	Attitude geo.Euler
+
+	NoAttitude bool // it is to be found from the data
 
 	PositionSigmaM, VelocitySigmaMPerS, AttitudeSigmaRad float64
 }
