@@ -36,10 +36,14 @@ const (
 	Reset    // the position was moved to it
 	Repaired // likewise, and the rest of the state was found to be at fault
 	Lost     // the state is beyond repair, and must be aligned afresh
+
+	Reanchored // the sensor's own offset was moved to it, and the solution was not
 )
 
 // Used reports whether the state took the measurement in.
-func (o Outcome) Used() bool { return o == Accepted || o == Deweighted || o.Stepped() }
+func (o Outcome) Used() bool {
+	return o == Accepted || o == Deweighted || o == Reanchored || o.Stepped()
+}
 
 // Stepped reports whether the state was moved on purpose.
 func (o Outcome) Stepped() bool { return o == Reset || o == Repaired }
@@ -50,6 +54,7 @@ type Result struct {
 	Rows          int
 	NIS           float64 // normalized innovation, squared
 	LogLikelihood float64 // up to a constant
+	Refused       int     // parts that were judged alone and rejected, beside the Outcome
 	Grip          Grip    // of an Instrument
 }
 

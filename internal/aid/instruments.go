@@ -31,6 +31,9 @@ type Setting struct {
 	// Placed is false while the process stands at a make-believe place, and Headed while its
 	// heading is arbitrary or one of several hypotheses.
 	Placed, Headed bool
+
+	// Fixes says that GNSS holds the position, and Proven that motion has borne the heading out.
+	Fixes, Proven bool
 }
 
 // Grip says what a reading has given a hold on.
@@ -45,14 +48,40 @@ const (
 )
 
 // InstrumentErrors is what has been learned of the instruments.
-type InstrumentErrors struct{}
+type InstrumentErrors struct {
+	DVL                  DVLErrors
+	SurfaceM, SoundMPerS Estimate // the surface is above the ellipsoid
+	HeadingMountRad      Estimate // the baseline's whole angle
+}
 
 // Instruments has a model for each kind of sensor. It is a plain value.
-type Instruments struct{}
+type Instruments struct {
+	DVL      DVL
+	Depth    Depth
+	LBL      LBL
+	Attitude Attitude
+	Heading  Heading
+	Baro     Baro
+	Pose     Pose
+}
 
 // Of returns the model of a kind.
 func (in *Instruments) Of(kind sensor.Kind) Instrument {
 	switch kind {
+	case sensor.DVL:
+		return &in.DVL
+	case sensor.Depth:
+		return &in.Depth
+	case sensor.LBL:
+		return &in.LBL
+	case sensor.Attitude:
+		return &in.Attitude
+	case sensor.Heading:
+		return &in.Heading
+	case sensor.Baro:
+		return &in.Baro
+	case sensor.Pose:
+		return &in.Pose
 	default:
 		return nil
 	}
@@ -60,4 +89,7 @@ func (in *Instruments) Of(kind sensor.Kind) Instrument {
 
 // Learned writes what has been learned over what was known.
 func (in *Instruments) Learned(p mech.Process, e *InstrumentErrors) {
+	in.DVL.Learned(p, &e.DVL)
+	e.SurfaceM, e.SoundMPerS = in.Depth.SurfaceM(p).Or(e.SurfaceM), in.LBL.SoundMPerS(p).Or(e.SoundMPerS)
+	e.HeadingMountRad = in.Heading.Mount(p).Or(e.HeadingMountRad)
 }

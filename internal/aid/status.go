@@ -7,7 +7,7 @@ type Status struct {
 	Name string
 
 	Accepted, Deweighted, Rejected uint64
-	Resets                         uint64 // times that the solution was moved to this aid
+	Resets                         uint64 // times that the solution was moved to this aid, or its offset to the solution
 	Late                           uint64 // dropped for arriving too late, or twice
 
 	LastUsed clock.Time
@@ -25,10 +25,10 @@ func (s *Status) Record(r Result, t clock.Time) {
 		s.Deweighted++
 	case Rejected:
 		s.Rejected++
-	case Reset, Repaired, Lost:
+	case Reset, Repaired, Lost, Reanchored:
 		s.Resets++
 	}
-	if r.Outcome.Used() {
+	if s.Rejected += uint64(r.Refused); r.Outcome.Used() {
 		s.LastUsed = t
 	}
 	s.NIS = r.NIS / float64(r.Rows)

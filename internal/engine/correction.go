@@ -21,6 +21,7 @@ type Correction struct {
 
 	outputShift   geo.Vec3 // to add to Config.OutputBody
 	vehicleToBody geo.Quat
+	paced         bool // an instrument measures the velocity, though there may be no position
 	unconfirmed   bool // the heading is a restored one
 }
 

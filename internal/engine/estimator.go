@@ -59,17 +59,23 @@ type estimator struct {
 	stoppedAt    clock.Time
 	repairableAt clock.Time // the end of the probation after a repair
 
+	provenByMotion bool // the heading was found by motion, or borne out by it
+	trial          headingTrial
+	flight         flight
+
 	noise      noiseModel
 	clipping   clipping
 	ground     aid.Ground
 	wheeled    bool
 	parking    parking
+	north      northSeeker
 	wheels     wheels
 	groundAt   clock.Time
 	stillness  align.Stillness
 	checkedAt  clock.Time
 	fixes      cadence
 	position   positionRecord
+	acoustic   acoustic
 	setting    aid.Setting
 	cadences   [sensor.Kinds]cadence
 	speedAt    clock.Time // when an instrument last measured the level velocity
@@ -106,7 +112,9 @@ func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.
 func (e *estimator) forgetTime() {
 	e.fixes, e.cadences, e.position, e.speedAt = cadence{}, [sensor.Kinds]cadence{}, positionRecord{}, 0
 	e.memory.IMULateS = firstMemory(&e.cfg).IMULateS
+	e.acoustic = acoustic{}
 	e.wheels.clear()
+	e.trial = headingTrial{}
 }
 
 // enter begins a sample, which advance then integrates in one part or several.
@@ -164,5 +172,6 @@ func (e *estimator) describe(s *Status) {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
 		s.IMULateS, s.IMULateSigmaS = n.ins.LateS, root(n.ins.Filter().Variance(n.ins.Late))
 	}
+	s.North = e.northStatus()
 	s.Calibration, s.Parked, s.Pose = e.learned(), e.parking.valid, e.parking.pose
 }

@@ -36,6 +36,8 @@ func (e *estimator) seed(leaderSigmaRad float64) {
 	e.bank.Seed()
 	lead := e.leader()
 	lead.holdScales(true)
+	lead.instruments.Pose.Release()
+	e.provenByMotion, e.trial.open = false, false
 	lead.carrier.Forget(&lead.ins)
 	if e.wheeled {
 		lead.chassis.Forget(lead.ins.Filter())
@@ -66,10 +68,11 @@ func (e *estimator) judgeHeading(calm bool) {
 	if e.unconfirmed() && e.bank.Leader() != e.parking.hypothesis {
 		e.contradict()
 	}
-	seen := e.blindTurn == 0 && e.change.Enough(e.leader().ins.SteadyTurn(e.cfg.AntennaBody))
+	seen := e.logged() || e.blindTurn == 0 && e.change.Enough(e.leader().ins.SteadyTurn(e.cfg.AntennaBody))
 	if e.bank.Found(e.spreadBy(e.bank.Evidence(), geo.Vec3{}).headingRad2, calm && seen) {
 		e.absorb()
 		e.leader().holdScales(false)
+		e.provenByMotion = true
 		if e.phase = aligned; e.unconfirmed() {
 			e.status.Restored = Confirmed
 		}
@@ -122,6 +125,7 @@ func (e *estimator) takeHeading(turn aid.Estimate) {
 	}
 	e.absorb()
 	n := e.leader()
+	n.instruments.Pose.Release()
 	if n.ins.Swing(turn.Value, turn.Sigma, e.cfg.AntennaBody); e.wheeled {
 		n.chassis.Forget(n.ins.Filter())
 	}
@@ -138,8 +142,11 @@ func (e *estimator) reviewHeading(seconds float64) {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
 		e.told = false
-	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > align.LostSigmaRad:
+	case e.adrift():
+	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > e.north.lostSigmaRad():
 		e.seed(align.SeedSigmaRad)
+	case e.logged():
+		e.turningS, e.blindTurn = 0, 0
 	case e.phase == searching:
 		e.reviewTurn(seconds)
 	}

@@ -15,7 +15,8 @@ type odometer struct {
 }
 
 // advance moves the pose over an interval, given the state and the row that it ends with.
-func (o *odometer) advance(iv *mech.Interval, state *mech.State, row *Solution) {
+// paced says that the row's velocity holds in its own axes, though north may be unknown.
+func (o *odometer) advance(iv *mech.Interval, state *mech.State, row *Solution, paced bool) {
 	nedToBody := row.BodyToNED.Inverse()
 	if !o.begun {
 		o.BodyToNED, o.begun = geo.Euler{RollRad: row.Attitude.RollRad, PitchRad: row.Attitude.PitchRad}.BodyToNED(), true
@@ -28,9 +29,9 @@ func (o *odometer) advance(iv *mech.Interval, state *mech.State, row *Solution) 
 	offLevel := o.BodyToNED.Apply(nedToBody.Apply(down)).Cross(down)
 	o.BodyToNED = geo.Exp(offLevel.Scale(dt / levelPullS)).Mul(o.BodyToNED).Normalized()
 
-	if row.Known.Has(KnownVelocity) {
+	if paced || row.Known.Has(KnownVelocity) {
 		vel := row.Velocity.Vec()
-		if !row.Known.Has(KnownVelocityDown) {
+		if !paced && !row.Known.Has(KnownVelocityDown) {
 			vel.Z = 0
 		}
 		o.Position = geo.AsNED(o.Position.Vec().AddScaled(dt, o.BodyToNED.Apply(nedToBody.Apply(vel))))

@@ -34,6 +34,7 @@ func (e *estimator) publish(c *Correction) {
 	}
 	c.forecast.set(&n.ins, &point, &scatter, &e.scratch)
 	if e.phase == tiltOnly {
+		c.paced = e.speedAt != 0 && e.instant().SecondsSince(e.speedAt) < flatAfterS
 		c.known |= KnownYaw.when(e.knowsHeading())
 		return
 	}

@@ -69,13 +69,17 @@ func (f *Filter) advance(t clock.Time) {
 
 // fuseReading uses a reading that is due at the estimator's time.
 func (e *estimator) fuseReading(r *sensor.Reading) {
+	e.startInFrame(r)
+	e.sound(r)
 	t, s := r.Due(), &e.setting
 	*s = aid.Setting{Rig: &e.cfg.Sensors, Known: &e.memory.Instruments, Placed: e.phase != tiltOnly, Headed: e.headed()}
+	s.Fixes, s.Proven = e.hasFixes(), e.provenByMotion
 	lead := e.leader()
-	if source, ok := lead.instruments.Of(r.Kind).(aid.HeadingSource); ok && !s.Headed {
+	if source, ok := lead.instruments.Of(r.Kind).(aid.HeadingSource); ok && e.heeds(r.Kind) {
 		lead.ins.Aim(t)
 		if turn, ok := source.HeadingError(&lead.ins, e.measurement, r, s); ok {
 			e.takeHeading(turn)
+			e.noteSource(r.Kind, s.Headed)
 			s.Headed = true
 		}
 	}
@@ -90,7 +94,9 @@ func (e *estimator) fuseReading(r *sensor.Reading) {
 		return result
 	})
 	if outcome.Used() && e.running() {
-		e.noteGrip(grip, r.Kind, t, outcome)
+		if e.noteGrip(grip, r.Kind, t, outcome); r.Kind == sensor.LBL {
+			e.noteRange(r, outcome)
+		}
 	}
 }
 

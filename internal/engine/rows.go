@@ -55,7 +55,7 @@ func (l *Loop) inertialRow() *Solution {
 	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, row.RateBody, ahead)
 	row.Known |= l.basis.known | KnownInertial
 	l.classify(row)
-	l.odometer.advance(&l.feed.last.Interval, &state, row)
+	l.odometer.advance(&l.feed.last.Interval, &state, row, l.basis.paced)
 	row.Odometry = l.odometer.Odometry
 	return row
 }

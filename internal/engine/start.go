@@ -39,6 +39,8 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
+	e.provenByMotion = false
+	e.north = northSeeker{}
 	e.change, e.presumed, e.told = align.Change{}, false, false
 	e.leader().start(&e.cfg, e.filters[e.bank.Leader()], e.phi, state, &e.memory)
 	e.leader().ins.Unsettle(doubt)
@@ -47,24 +49,10 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 	e.checkedAt, e.judgedAt, e.verticalAt, e.repairableAt, e.groundAt = t, t, t, t, t
 }
 
-// startGiven begins from Config.Initial, if there is one that has not been used.
-func (e *estimator) startGiven(t clock.Time) bool {
-	in := e.cfg.Initial
-	if in == nil {
-		return false
-	}
-	e.start(aligned, t, in.Position, in.Velocity, in.Attitude.BodyToNED(), mech.Upset{
-		PositionSigmaM: in.PositionSigmaM, VelocitySigmaMPerS: in.VelocitySigmaMPerS,
-		TiltSigmaRad: in.AttitudeSigmaRad, HeadingSigmaRad: in.AttitudeSigmaRad,
-	})
-	e.cfg.Initial, e.given, e.hasHeight = nil, true, true
-	return true
-}
-
 // startLevel begins where the vehicle was parked, or else with no position. The navigator
 // then stands at 0° N, 0° E, which costs it no more than the Earth's rate.
 func (e *estimator) startLevel(t clock.Time, bodyToNED geo.Quat, tiltSigmaRad float64) {
-	if e.startParked(t, bodyToNED) {
+	if e.startPlaced(t, bodyToNED, tiltSigmaRad) || e.startParked(t, bodyToNED) {
 		return
 	}
 	e.start(tiltOnly, t, geo.Geodetic{}, geo.NED{}, bodyToNED, mech.Upset{
@@ -90,7 +78,7 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 // tooFarGone reports whether a long time without fixes has outrun the linear error model.
 func (e *estimator) tooFarGone() bool {
 	coasted := !e.position.any || e.time().SecondsSince(e.position.time) > e.position.coastAfterS
-	return coasted && e.leader().ins.TiltSigma() > linearTiltRad
+	return coasted && e.leader().ins.TiltSigma() > linearTiltRad || e.adrift()
 }
 
 // worthRepair decides between mending a navigator and starting afresh. Without a heading

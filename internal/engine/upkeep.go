@@ -28,15 +28,18 @@ const (
 
 // leave ends a sample.
 func (e *estimator) leave(s *sample) {
-	if span, ok := e.stillness.Add(&s.Interval); ok {
+	span, steady := e.stillness.Add(&s.Interval)
+	if e.watchFlight(s, steady); steady {
 		for _, i := range e.bank.Live() {
 			e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
 		}
-		if !e.underWay() && (e.fuseStandstill(span) || e.wantsRest()) {
+		if !e.underWay() && (e.fuseStandstill(span) || e.mayRest() && e.wantsRest()) {
 			e.fuseRest(span)
 		}
 	}
+	e.watchNorth(s)
 	e.fuseGround()
+	e.followTransducer()
 	if e.phase == searching {
 		e.change.Add(&s.Interval, e.cfg.AntennaBody, &e.noise.now)
 	}
@@ -69,7 +72,7 @@ func (e *estimator) underWay() bool {
 // fuseRest learns the gyro bias, which nothing else shows about the vertical until
 // heading has been seen twice.
 func (e *estimator) fuseRest(span align.Span) {
-	variance := e.restVariance(span)
+	variance := e.restVariance(span).Add(geo.Splat(e.swing() * e.swing()))
 	e.fuse(AidRest, e.instant(), func(n *navigator) aid.Result {
 		return n.rest.Fuse(&n.ins, e.measurement, e.time(), span.Gyro, variance)
 	})
@@ -89,6 +92,8 @@ func (e *estimator) upkeep(seconds float64) {
 	}
 	e.reviewParking()
 	e.reviewRig()
+	e.reviewTrial(seconds)
+	e.seekNorth(seconds)
 	if e.given {
 		return // there is nothing better to fall back on
 	}
@@ -97,7 +102,7 @@ func (e *estimator) upkeep(seconds float64) {
 		return
 	}
 	flat := e.position.any && e.position.time.SecondsSince(e.verticalAt) > flatAfterS
-	if free := math.Abs(e.instant().SecondsSince(e.speedAt)) > flatAfterS || e.speedAt == 0; e.phase == tiltOnly && free || flat {
+	if free := math.Abs(e.instant().SecondsSince(e.speedAt)) > flatAfterS || e.speedAt == 0; e.phase == tiltOnly && free && !e.banking() || flat {
 		e.fuse(AidLoiter, e.instant(), func(n *navigator) aid.Result {
 			return n.loiter.Fuse(&n.ins, e.measurement, e.time(), seconds, e.phase != tiltOnly)
 		})

@@ -48,6 +48,10 @@ func entriesOf(c *engine.Calibration) []entry {
 	one("wheel_imbalance_ratio", 0.5, &c.Wheels.Imbalance)
 	one("wheel_track_m", 50, &c.Wheels.TrackM)
 	one("wheel_lag_s", 2, &c.Wheels.LagS)
+	one("heading_mount_rad", 2*math.Pi, &c.Instruments.HeadingMountRad)
+	one("dvl_scale_ratio", 0.5, &c.Instruments.DVL.Scale)
+	axes("dvl_alignment_%s_rad", 1, &c.Instruments.DVL.AlignRad)
+	one("dvl_lag_s", 2, &c.Instruments.DVL.LagS)
 	return list
 }
 

@@ -63,7 +63,13 @@ func LearnedOf(s *engine.Status, vehicle engine.Vehicle) []Value {
 	ifKnown("wheel tick", "mm", milli, c.Wheels.MetresPerTick)
 	ifKnown("wheel imbalance", "%", percent, c.Wheels.Imbalance)
 	ifKnown("wheel track", "m", 1, c.Wheels.TrackM)
+	ifKnown("heading baseline, to the right", "°", geo.Degree, c.Instruments.HeadingMountRad)
 	ifKnown("wheel lag", "ms", milli, c.Wheels.LagS)
+	ifKnown("DVL scale", "%", percent, c.Instruments.DVL.Scale)
+	ifKnown("DVL alignment", "°", geo.Degree, c.Instruments.DVL.AlignRad[:]...)
+	ifKnown("DVL lag", "ms", milli, c.Instruments.DVL.LagS)
+	ifKnown("water surface height", "m", 1, c.Instruments.SurfaceM)
+	ifKnown("speed of sound", "m/s", 1, c.Instruments.SoundMPerS)
 	return values
 }
 
