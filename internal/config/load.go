@@ -165,10 +165,11 @@ func completeInitial(initial engine.Initial, grade imu.Grade, places map[string]
 	if place == "" {
 		return nil, nil
 	}
-	for _, key := range []string{"initial.position", "initial.attitude"} {
-		if places[key] == "" {
-			return nil, &Error{place, fmt.Errorf("%s is missing: give position and attitude, or leave [initial] out and navd aligns itself", key)}
-		}
+	if places["initial.position"] == "" {
+		return nil, &Error{place, errors.New("initial.position is missing: give it, or leave [initial] out and navd aligns itself")}
+	}
+	if initial.NoAttitude = places["initial.attitude"] == ""; initial.NoAttitude && places["initial.attitude_sigma"] != "" {
+		return nil, &Error{places["initial.attitude_sigma"], errors.New("initial.attitude is missing: give it, or leave attitude_sigma out and navd finds the attitude")}
 	}
 	sigmas := initialSigmas[grade]
 	initial.PositionSigmaM = cmp.Or(initial.PositionSigmaM, sigmas.positionM)

@@ -183,7 +183,7 @@ func TestBadFile(t *testing.T) {
 		{"\nvehicle = car", ":2", "not valid TOML"},
 		{"[imu]\n[gnss]\n[imu]", ":3", "not valid TOML"},
 		{"[filter]\nmax_delay = nan", ":2", "from 0 to 10 s, not NaN"},
-		{"[initial]\nposition = [0, 0, 0]", ":2", "initial.attitude is missing"},
+		{"[initial]\nposition = [0, 0, 0]\nattitude_sigma = 1", ":3", "initial.attitude is missing"},
 		{stream + stream + "rat = 1", ":5", `did you mean "rate"`},
 		{stream + "[[output.streams]]\nrate = 1", ":3", "needs a url"},
 		{"[output]\nstreams = [\n{url = 'udp://127.0.0.1:1'},\n{url = 'udp://127.0.0.1:2', rate = -1},\n]", ":4", "streams[1].rate"},

@@ -34,10 +34,12 @@ func (s Settings) TOML() []byte {
 		d.table("initial")
 		d.put("position", position(i.Position))
 		d.put("velocity", vector(geo.Vec3{X: i.Velocity.N, Y: i.Velocity.E, Z: i.Velocity.D}, 1))
-		d.put("attitude", angles(i.Attitude))
 		d.put("position_sigma", exact(i.PositionSigmaM, 1))
 		d.put("velocity_sigma", exact(i.VelocitySigmaMPerS, 1))
-		d.put("attitude_sigma", exact(i.AttitudeSigmaRad, geo.Degree))
+		if !i.NoAttitude {
+			d.put("attitude", angles(i.Attitude))
+			d.put("attitude_sigma", exact(i.AttitudeSigmaRad, geo.Degree))
+		}
 	}
 	d.table("input")
 	d.put("listen", quoted(s.Input.Listen.String()))

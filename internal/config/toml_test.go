@@ -51,3 +51,14 @@ initial = { position = [%v, %v, %v], attitude = [%v, %v, 360], attitude_sigma = 
 		roundTrip(t, s)
 	}
 }
+
+func TestInitialWithoutAttitudeStaysSo(t *testing.T) {
+	first, err := Parse("a.toml", []byte("[initial]\nposition = [45, 8, 400]"), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	again, err := Parse("b.toml", first.TOML(), nil)
+	if err != nil || !again.Initial.NoAttitude || *again.Initial != *first.Initial {
+		t.Errorf("got %+v, %v; want %+v", again.Initial, err, first.Initial)
+	}
+}

@@ -28,6 +28,7 @@ func (m *monitor) Report() status.Report {
 	if s.Row.Known&(engine.KnownTilt|engine.KnownYaw) != 0 {
 		r.Learned = status.LearnedOf(&s.Filter, s.Vehicle)
 	}
+	r.Gyrocompass = s.Filter.North.String()
 	r.Judge(s.Row.Waiting.Advice())
 	return r
 }
@@ -75,6 +76,7 @@ func (m *monitor) sensors(s, old *moment) []status.Sensor {
 		for _, f := range source.Facts {
 			sensor.Facts = append(sensor.Facts, status.Fact{Name: f.Key, Value: f.Value})
 		}
+		sensor.Facts = append(sensor.Facts, readingFacts(&source)...)
 		for _, c := range source.Counts {
 			sensor.Counters = append(sensor.Counters, status.Counter(c))
 		}

@@ -24,6 +24,9 @@ func (r *reporter) lookAtLearning(s *Status) {
 		}
 		r.log.Log(context.Background(), level, status.Fate(fate))
 	}
+	if north := s.Filter.North; r.changed("north", 0, uint64(north.Verdict)) && north.Verdict != engine.NorthUnsought {
+		r.log.Info(north.String())
+	}
 	if r.changed("remounts", 0, uint64(s.Filter.Remounts)) {
 		r.log.Warn(status.Remounted, "total", s.Filter.Remounts, "advice", status.RemountAdvice)
 	}

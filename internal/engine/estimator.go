@@ -170,6 +170,7 @@ func (e *estimator) describe(s *Status) {
 	s.AccelShare, s.GyroShare = e.noise.audit.Shares()
 	if n := e.leader(); e.running() {
 		s.Accel, s.Gyro, s.VelocityLagS = n.ins.Accel, n.ins.Gyro, n.velocity.LagS(&n.ins)
+		s.SurfaceM, s.SoundMPerS = n.instruments.Depth.SurfaceM(&n.ins), n.instruments.LBL.SoundMPerS(&n.ins)
 		s.IMULateS, s.IMULateSigmaS = n.ins.LateS, root(n.ins.Filter().Variance(n.ins.Late))
 	}
 	s.North = e.northStatus()

@@ -28,6 +28,7 @@ type navigator struct {
 	ranges   aid.Ranges
 	carrier  aid.Carrier
 	rest     aid.Rest
+	berth    aid.Berth
 	loiter   aid.Loiter
 
 	instruments aid.Instruments

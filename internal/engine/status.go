@@ -78,6 +78,12 @@ type Status struct {
 	// Restored is what has become of Config.Parked.
 	Restored Restoration
 
+	// North is what has come of gyro-compassing.
+	North North
+
 	// Clipped counts the samples at the end of a sensor's range.
 	Clipped uint64
+
+	// The water of this run: its surface above the ellipsoid, and its speed of sound.
+	SurfaceM, SoundMPerS aid.Estimate
 }

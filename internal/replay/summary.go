@@ -71,6 +71,9 @@ func (s *Summary) String() string {
 	default:
 		fmt.Fprintln(&b, s.Waiting.Advice())
 	}
+	if north := s.Status.North.String(); north != "" {
+		fmt.Fprintln(&b, north)
+	}
 	if s.Withheld > 0 {
 		fmt.Fprintf(&b, "%d fixes withheld by --outage\n", s.Withheld)
 	}

@@ -19,6 +19,8 @@ type Report struct {
 	Problem string `json:"problem"` // why not
 	Waiting string `json:"waiting"` // what navd waits for, in plain words; empty if nothing
 
+	Gyrocompass string `json:"gyrocompass,omitempty"` // what has come of it, in plain words
+
 	MaxSigmaM  Number      `json:"max_sigma"`
 	Coupling   string      `json:"coupling"` // in use; empty before any GNSS input
 	Solution   Solution    `json:"solution"`

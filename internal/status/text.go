@@ -67,6 +67,9 @@ func (p page) summary(r *Report) {
 	if r.Waiting != "" {
 		p.row("advice", r.Waiting)
 	}
+	if r.Gyrocompass != "" {
+		p.row("north", r.Gyrocompass)
+	}
 	p.row("mode", fmt.Sprintf("%s, fix %s, %s, resets %d", s.Mode, s.Fix, s.RateHz.as("%.1f Hz"), s.Resets))
 	p.row("position", s.LatDeg.as("%.8f°")+", "+s.LonDeg.as("%.8f°")+", height "+s.HeightM.as("%.2f m"))
 	p.row("accuracy", "horizontal "+s.SigmaM.as("%.2f m")+", vertical "+s.SD.as("%.2f m")+", age "+(s.AgeS+s.RowAgeS).as("%.1f s"))
