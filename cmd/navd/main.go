@@ -49,6 +49,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(newReplayCommand())
 	root.AddCommand(newExportCommand())
 	root.AddCommand(newSimCommand())
+	root.AddCommand(newCalibrateCommand())
 	return root
 }
 

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"navd/internal/calibrate"
+	"navd/internal/config"
+)
+
+func newCalibrateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "calibrate",
+		Short:   "Find a sensor's errors from a recording",
+		Example: "  navd calibrate mag --imu imu.csv",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newCalibrateMagCommand())
+	return cmd
+}
+
+// addSourceFlags gives cmd --imu and --run, and returns the function that finds the recording.
+func addSourceFlags(cmd *cobra.Command) func(logs []string) (calibrate.Source, error) {
+	csv := cmd.Flags().String("imu", "", "read IMU samples from this CSV `FILE`")
+	findLog := addRunFlag(cmd)
+	return func(logs []string) (source calibrate.Source, err error) {
+		source = calibrate.Source{CSV: *csv, Progress: cmd.ErrOrStderr()}
+		switch {
+		case (len(logs) == 0) == (*csv == ""):
+			err = errors.New("name one recording: a field log, or --imu FILE")
+		case len(logs) > 0:
+			source.Log, err = findLog(logs)
+		case cmd.Flags().Changed("run"):
+			err = errors.New("--run chooses among the field logs in a folder, so it does not go with --imu")
+		}
+		return source, err
+	}
+}
+
+func newCalibrateMagCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "mag [LOG...]",
+		Short: "Fit the magnetometer's hard and soft iron",
+		Long: `Mag fits hard and soft iron to a recording, and prints the settings to paste.
+
+Record with the IMU in its vehicle, away from other steel and magnets. Turn the vehicle
+slowly through a full circle on each of its six sides. If it cannot be lifted, take it
+twice round a level circle: that gives a fit that holds near level.
+
+LOG is a field log: a file, the parts of a run, or a folder. Of the settings, only
+imu.axes matters, to name the orientations that are missing. A log has its own.`,
+		Example: `  navd calibrate mag /var/lib/navd/logs --run 12
+  navd calibrate mag --imu imu.csv --config navd.toml`,
+	}
+	findSource, loadSettings := addSourceFlags(cmd), addSettingsFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the settings and the findings as JSON")
+	cmd.RunE = func(cmd *cobra.Command, logs []string) error {
+		source, err := findSource(logs)
+		if err != nil {
+			return err
+		}
+		settings, err := loadSettings()
+		if err != nil {
+			return err
+		}
+		var swing calibrate.Swing
+		logged, warnings, err := source.Read(cmd.Context(), swing.Add)
+		printWarnings(cmd, warnings)
+		if err == nil && logged != nil && !cmd.Flags().Changed("config") {
+			sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
+			settings, err = config.Parse("the settings in "+source.String(), logged, sets)
+		}
+		if err != nil {
+			return err
+		}
+		found, err := swing.Fit(settings.IMU.Axes)
+		if err != nil {
+			return fmt.Errorf("%s: %w", source, err)
+		}
+		cmd.PrintErr(found.Summary())
+		if *asJSON {
+			return json.NewEncoder(cmd.OutOrStdout()).Encode(found)
+		}
+		_, err = fmt.Fprint(cmd.OutOrStdout(), found.TOML())
+		return err
+	}
+	return cmd
+}

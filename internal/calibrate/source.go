@@ -1,0 +1,111 @@
+// Package calibrate finds a sensor's errors from a recording, and gives them as settings.
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"navd/internal/engine"
+	"navd/internal/fieldlog"
+	"navd/internal/imu"
+	"navd/internal/progress"
+	"navd/internal/record"
+)
+
+// Source is a recording of IMU samples: a CSV file, or else the parts of a field log.
+type Source struct {
+	CSV      string
+	Log      []string
+	Progress io.Writer // gets a bar if it is a terminal; may be nil
+}
+
+func (s Source) String() string {
+	if s.CSV != "" {
+		return s.CSV
+	}
+	return s.Log[0]
+}
+
+// Read gives take each sample. It returns the settings that a log holds, as TOML.
+func (s Source) Read(ctx context.Context, take func(*imu.Sample)) (settings []byte, warnings []string, err error) {
+	if s.CSV != "" {
+		warnings, err = s.readCSV(ctx, take)
+	} else {
+		settings, warnings, err = s.readLog(ctx, take)
+	}
+	if ctx.Err() != nil {
+		err = fmt.Errorf("stopped in %s: %w", s, context.Cause(ctx))
+	} else if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return settings, warnings, err
+}
+
+// counted is a file that counts the bytes that were read.
+type counted struct {
+	file *os.File
+	read int64
+}
+
+func (c *counted) Read(p []byte) (int, error) {
+	n, err := c.file.Read(p)
+	c.read += int64(n)
+	return n, err
+}
+
+func (s Source) readCSV(ctx context.Context, take func(*imu.Sample)) ([]string, error) {
+	info, err := os.Stat(s.CSV)
+	in := &counted{}
+	if err == nil {
+		in.file, err = os.Open(s.CSV)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: cannot read: %w", s.CSV, errors.Unwrap(err))
+	}
+	ctx, done := context.WithCancel(ctx)
+	defer done()
+	context.AfterFunc(ctx, func() { _ = in.file.Close() }) // this wakes a read of a silent pipe too
+	if info.IsDir() {
+		return nil, fmt.Errorf("%s: this is a folder: name a file in it", s.CSV)
+	}
+	rows, err := record.NewCSVReader(in, s.CSV, record.IMU)
+	if err != nil {
+		return nil, err
+	}
+	bar := progress.New(s.Progress, "calibrate", info.Size())
+	defer bar.Clear()
+	for {
+		row, err := rows.Next()
+		if err != nil {
+			return rows.Warnings(), err
+		}
+		take(&row.Event.IMU)
+		bar.Set(in.read)
+	}
+}
+
+func (s Source) readLog(ctx context.Context, take func(*imu.Sample)) (settings []byte, warnings []string, err error) {
+	log, err := fieldlog.NewReader(s.Log)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer log.Close()
+	_, size := log.Bytes()
+	bar := progress.New(s.Progress, "calibrate", size)
+	defer bar.Clear()
+	for ctx.Err() == nil {
+		var m *fieldlog.Message
+		if m, err = log.Next(); err != nil {
+			break
+		}
+		if m.Topic.IsInput() && m.Input.Event.Kind == engine.KindIMU {
+			take(&m.Input.Event.IMU)
+		}
+		read, _ := log.Bytes()
+		bar.Set(read)
+	}
+	return log.Settings, log.Warnings(), err
+}
