@@ -40,9 +40,9 @@ func newSimCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sim [SCENARIO] --out DIR",
 		Short: "Write a simulated recording with its truth",
-		Long: "Write imu.csv, fixes.csv, truth.csv and navd.toml for a scenario (default car).\n" +
+		Long: "Write imu.csv, a file for each other sensor, truth.csv and navd.toml for a scenario (default car).\n" +
 			"The same seed gives the same files. Times are seconds, or have a unit: 120ms, 10m.\n\n" +
-			"Faults, in seconds from the start and in metres:\n  " + strings.Join(sim.FaultForms(), "\n  "),
+			"Faults, in seconds from the start, metres and µT:\n  " + strings.Join(sim.FaultForms(), "\n  "),
 		Example: "  navd sim car --out town --delay 0.12 --fault outage:60:15:90 --fault offset:200:20=700,0,0\n" +
 			"  navd replay --config town/navd.toml --imu town/imu.csv --gnss town/fixes.csv --out town/solution.csv",
 		Args: cobra.MaximumNArgs(1),
@@ -52,8 +52,8 @@ func newSimCommand() *cobra.Command {
 	f.StringVar(&o.out, "out", "", "write the files into this `DIR`")
 	f.Uint64Var(&o.seed, "seed", 1, "seed `N` of every random draw")
 	f.Var(&o.duration, "duration", "length of the run (default: the scenario's)")
-	f.StringVar(&o.grade, "grade", imu.Consumer.String(), "the IMU's `GRADE`: "+simGrades())
-	f.Float64Var(&o.rateHz, "rate", 100, "the IMU's rate in `HZ`")
+	f.StringVar(&o.grade, "grade", "", "the IMU's `GRADE`: "+simGrades()+" (default: the scenario's)")
+	f.Float64Var(&o.rateHz, "rate", 0, "the IMU's rate in `HZ` (default: the scenario's)")
 	f.Var(&o.delay, "delay", "how late every fix arrives (default: the scenario's)")
 	f.Var(&o.jitter, "jitter", "the most by which a fix is later still (default: the scenario's)")
 	f.StringVar(&o.wheels, "wheels", "", "also write wheel.csv, in this `FORM`: "+strings.Join(sim.WheelFormNames(), ", "))
@@ -70,7 +70,7 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 	if o.list {
 		var text strings.Builder
 		for _, n := range sim.Catalogue() {
-			fmt.Fprintf(&text, "%-9s %s\n", n.Name, n.About)
+			fmt.Fprintf(&text, "%-15s %s\n", n.Name, n.About)
 		}
 		_, err := fmt.Fprint(cmd.OutOrStdout(), text.String())
 		return err
@@ -79,7 +79,7 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 {
 		name = args[0]
 	}
-	s, err := o.scenario(name)
+	s, err := o.scenario(name, cmd.Flags().Changed)
 	if err != nil {
 		return err
 	}
@@ -106,14 +106,14 @@ func (o *simOptions) run(cmd *cobra.Command, args []string) error {
 }
 
 // scenario returns the named scenario as the flags change it.
-func (o *simOptions) scenario(name string) (sim.Scenario, error) {
+func (o *simOptions) scenario(name string, given func(flag string) bool) (sim.Scenario, error) {
 	all := sim.Catalogue()
 	i := slices.IndexFunc(all, func(n sim.Named) bool { return n.Name == name })
 	if i < 0 {
 		return sim.Scenario{}, fmt.Errorf("no scenario is called %q; see navd sim --list", name)
 	}
 	s := all[i].Make(o.seed)
-	if s.IMU.RateHz != 0 {
+	if s.IMU.RateHz != 0 && given("rate") {
 		s.IMU.RateHz = o.rateHz
 	}
 	switch form := slices.Index(sim.WheelFormNames(), o.wheels); {
@@ -126,6 +126,9 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 		s.Wheels = sim.RobotWheels(sim.WheelForm(form))
 	}
 	if o.raw {
+		if s.GNSS.RateHz == 0 || s.GNSS.SurfaceOnly {
+			return s, fmt.Errorf("--raw: %s is not under an open sky: choose another scenario", name)
+		}
 		s.Raw = sim.OpenSky()
 	}
 	if o.base {
@@ -139,6 +142,7 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 	o.jitter.override(&s.GNSS.JitterS)
 
 	switch grade := slices.Index(imu.GradeNames(), o.grade); {
+	case !given("grade"):
 	case grade >= 0:
 		s.SetGrade(imu.Grade(grade))
 	case o.grade == perfectGrade:
@@ -154,6 +158,9 @@ func (o *simOptions) scenario(name string) (sim.Scenario, error) {
 		}
 		if strings.HasPrefix(text, "wheel") && s.Wheels.RateHz == 0 {
 			return s, fmt.Errorf("--fault %s: the run has no wheels: give --wheels FORM", text)
+		}
+		if lacking := s.Lacks(&fault); lacking != "" {
+			return s, fmt.Errorf("--fault %s: %s has no %s: see navd sim --list for one that has", text, name, lacking)
 		}
 		if fault.NeedsBase() && !o.base {
 			return s, fmt.Errorf("--fault %s: the run has no base: give --raw --base", text)

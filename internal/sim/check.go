@@ -42,7 +42,7 @@ func (s *Scenario) check() error {
 		err = cmp.Or(err, within("a wave's period", w.PeriodS, minWaveS, Forever, "s"))
 	}
 	for _, f := range s.Faults {
-		err = cmp.Or(err, f.check())
+		err = cmp.Or(err, f.check(), s.checkPart(f.part))
 	}
 	return err
 }

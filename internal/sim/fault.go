@@ -23,8 +23,9 @@ type Fault struct {
 	sky         skyFault
 	holdsWheels bool     // wheel speeds stay as they were when the fault began
 	fieldNED    geo.Vec3 // µT, added to the Earth's
-	echo        echo
-	needs       string // the sensor that it acts on, if that is a magnetometer or a sensor.Kind
+	part        part
+	echoS       float64 // added by the source, since it delays a reply's arrival too
+	needs       string  // the sensor that it acts on, if that is a magnetometer or a sensor.Kind
 }
 
 // Effect changes an event of any kind, and reports whether it is still delivered.

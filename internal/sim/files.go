@@ -13,6 +13,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/record"
+	"navd/internal/sensor"
 )
 
 const (
@@ -27,15 +28,26 @@ const (
 
 const imuName, fixName, wheelName, truthName = "imu.csv", "fixes.csv", "wheel.csv", "truth.csv"
 
-var fileNames = [...]string{imuName, fixName, wheelName, roverName, baseName, navName, truthName, settingsName}
+// fileNames returns every file that a run can have.
+func fileNames() []string {
+	names := []string{imuName, fixName, wheelName}
+	for kind := range sensor.Kinds {
+		names = append(names, readingName(kind))
+	}
+	return append(names, roverName, baseName, navName, truthName, settingsName)
+}
 
 // FileNames returns the files that WriteFiles makes: a sensor that is absent has none.
 func (r *Run) FileNames() []string {
 	s := &r.scenario
 	rates := map[string]float64{
 		imuName: s.IMU.RateHz, wheelName: s.Wheels.RateHz, roverName: s.Raw.RateHz, navName: s.Raw.RateHz, baseName: s.Raw.Base.RateHz,
+		fixName: s.GNSS.RateHz,
 	}
-	return slices.DeleteFunc(slices.Clone(fileNames[:]), func(name string) bool {
+	for kind, t := range s.timings() {
+		rates[readingName(sensor.Kind(kind))] = t.RateHz
+	}
+	return slices.DeleteFunc(fileNames(), func(name string) bool {
 		rateHz, optional := rates[name]
 		return optional && rateHz == 0
 	})
@@ -83,7 +95,7 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 	if err := r.writeSettings(files[settingsName]); err != nil {
 		return err
 	}
-	for _, name := range fileNames {
+	for _, name := range fileNames() {
 		if file := files[name]; file != nil {
 			if err := file.Commit(); err != nil {
 				return err
@@ -104,8 +116,15 @@ func prepare(dir string, names []string) (earlier []string, err error) {
 		return nil, fmt.Errorf("%s: cannot make the folder: %w", dir, err)
 	}
 	if text, err := os.ReadFile(filepath.Join(dir, settingsName)); err == nil && bytes.HasPrefix(text, []byte(settingsMark)) {
-		earlier = []string{imuName, fixName, truthName, settingsName}
-		for name, sign := range map[string]string{wheelName: wheelTable, roverName: tightLine, navName: tightLine, baseName: baseTable} {
+		earlier = []string{imuName, truthName, settingsName}
+		if !bytes.Contains(text, []byte(noFixesLine)) {
+			earlier = append(earlier, fixName)
+		}
+		signs := map[string]string{wheelName: wheelTable, roverName: tightLine, navName: tightLine, baseName: baseTable}
+		for kind := range sensor.Kinds {
+			signs[readingName(kind)] = readingLine(kind)
+		}
+		for name, sign := range signs {
 			if bytes.Contains(text, []byte(sign)) {
 				earlier = append(earlier, name)
 			}
@@ -121,12 +140,16 @@ func prepare(dir string, names []string) (earlier []string, err error) {
 }
 
 func (r *Run) writeEvents(files map[string]*record.File, reached func(seconds float64) error) (err error) {
+	var magColumns []string
+	if r.scenario.IMU.Mag.RateHz > 0 {
+		magColumns = []string{"mx", "my", "mz"}
+	}
 	kinds := [...]struct {
 		name    string
 		kind    *record.Kind
 		columns []string
 	}{
-		engine.KindIMU:   {imuName, record.IMU, nil},
+		engine.KindIMU:   {imuName, record.IMU, magColumns},
 		engine.KindFix:   {fixName, record.Fix, r.scenario.GNSS.columns()},
 		engine.KindWheel: {wheelName, record.Wheel, r.scenario.Wheels.columns()},
 	}
@@ -138,8 +161,16 @@ func (r *Run) writeEvents(files map[string]*record.File, reached func(seconds fl
 			}
 		}
 	}
+	readings, err := r.scenario.readingWriters(files)
+	if err != nil {
+		return err
+	}
 	for arrived, event := range r.events(false) {
-		if err := writers[event.Kind].Write(&event, arrived); err != nil {
+		writer := readings[event.Reading.Kind]
+		if event.Kind != engine.KindReading {
+			writer = writers[event.Kind]
+		}
+		if err := writer.Write(&event, arrived); err != nil {
 			return err
 		}
 		if err := reached(arrived.SecondsSince(r.scenario.Start)); err != nil {
@@ -224,6 +255,6 @@ lever_arm = [%g, %g, %g]
 %s
 [filter]
 max_delay = %g
-%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, r.scenario.rawSettings(), c.MaxDelay.Seconds(), wheels)
+%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, r.scenario.rawSettings(), c.MaxDelay.Seconds(), wheels+r.scenario.readingSettings())
 	return err
 }

@@ -102,7 +102,7 @@ func TestTheSeedDecidesTheBytes(t *testing.T) {
 		return write(t, s, dir)
 	}
 	first, other := rover(1), rover(2)
-	for _, name := range fileNames {
+	for name := range first {
 		if first[name] == other[name] {
 			t.Errorf("%s is the same for two seeds", name)
 		}
@@ -133,13 +133,13 @@ func TestAnInterruptedRunLeavesTheEarlierOne(t *testing.T) {
 }
 
 func TestARecordingIsNotOverwritten(t *testing.T) {
-	for _, name := range fileNames {
+	s := Parked(1)
+	s.Wheels, s.Raw, s.Baro = CarWheels(WheelSpeed), rawCar().Raw, SmallBaro()
+	for _, name := range start(t, s).FileNames() {
 		dir := t.TempDir()
 		if err := os.WriteFile(filepath.Join(dir, name), []byte("real"), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		s := Parked(1)
-		s.Wheels, s.Raw = CarWheels(WheelSpeed), rawCar().Raw
 		err := start(t, s).WriteFiles(t.Context(), dir, func(float64) {})
 		if err == nil || !strings.Contains(err.Error(), name) || !maps.Equal(folder(t, dir), map[string]string{name: "real"}) {
 			t.Errorf("error %v; want a refusal that names %s and changes nothing", err, name)

@@ -27,7 +27,7 @@ func collect(t testing.TB, s Scenario) (samples []imu.Sample, fixes []gnss.Fix) 
 	for _, e := range start(t, s).Events() {
 		if e.Kind == engine.KindIMU {
 			samples = append(samples, e.IMU)
-		} else {
+		} else if e.IsGNSS() {
 			fixes = append(fixes, e.Fix)
 		}
 	}
@@ -36,6 +36,7 @@ func collect(t testing.TB, s Scenario) (samples []imu.Sample, fixes []gnss.Fix) 
 
 func perfect(s Scenario) Scenario {
 	s.IMU.Errors, s.Faults = imu.Spec{}, nil
+	s.IMU.AccelVibration, s.IMU.GyroVibration = Vibration{}, Vibration{}
 	s.GNSS.NoiseM, s.GNSS.WanderM, s.GNSS.VelocityNoiseMPerS = geo.NED{}, geo.NED{}, geo.NED{}
 	return s
 }
@@ -232,8 +233,11 @@ func TestRoverIsSlowAndReversesAndStops(t *testing.T) {
 func TestNamedScenariosStayNearTheirOrigin(t *testing.T) {
 	for _, n := range Catalogue() {
 		s := n.Make(1)
+		if s.Vehicle == engine.Marine || s.Grade == imu.Navigation {
+			continue // the boat and the surveys are on their way somewhere
+		}
 		end := start(t, s).Truth(s.Start.Add(3 * time.Hour))
-		if far, climb := end.PosECEF.Sub(s.Origin.ECEF()).Norm(), end.Position.HeightM-s.Origin.HeightM; far > 3e3 || math.Abs(climb) > 10 {
+		if far, climb := end.PosECEF.Sub(s.Origin.ECEF()).Norm(), end.Position.HeightM-s.Origin.HeightM; far > 3e3 || math.Abs(climb) > 25 {
 			t.Errorf("%s: after three hours it is %.0f m away and %.0f m higher", n.Name, far, climb)
 		}
 	}

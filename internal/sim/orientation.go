@@ -57,7 +57,7 @@ type Magnetometer struct {
 
 // CleanMagnetometer returns one with no iron near it, in the field at the origin of Parked.
 func CleanMagnetometer() Magnetometer {
-	return Magnetometer{RateHz: 100, FieldMicroT: geo.NED{N: 21.45, E: 1.32, D: 43.2}, NoiseMicroT: 0.3}
+	return Magnetometer{RateHz: 100, FieldMicroT: geo.NED{N: 21.52, E: 1.30, D: 43.26}, NoiseMicroT: 0.3}
 }
 
 type magSource struct {

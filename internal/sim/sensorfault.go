@@ -1,7 +1,10 @@
 package sim
 
 import (
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"navd/internal/engine"
 	"navd/internal/geo"
@@ -9,7 +12,26 @@ import (
 	"navd/internal/sensor"
 )
 
-const magnetometer = "magnetometer"
+const magnetometer, beamPart, transponderPart = "magnetometer", "beam", "transponder"
+
+// part is one of a sensor's beams or transponders.
+type part struct {
+	name   string
+	number int
+}
+
+// checkPart reports a fault on a part that is not there.
+func (s *Scenario) checkPart(p part) error {
+	switch {
+	case p.name == beamPart && !s.DVL.Beams:
+		return errors.New("a fault loses a beam, but the DVL reports no beams: choose a scenario where it does")
+	case p.name == beamPart && (p.number < 1 || p.number > 4):
+		return fmt.Errorf("a fault loses beam %d: the beams are 1 to 4", p.number)
+	case p.name == transponderPart && !slices.ContainsFunc(s.LBL.Rig.Transponders, func(b sensor.Beacon) bool { return b.ID == p.number }):
+		return fmt.Errorf("an echo is of transponder %d: name one of the scenario's %d", p.number, len(s.LBL.Rig.Transponders))
+	}
+	return nil
+}
 
 // Lacks names the sensor that a fault acts on, if that is a magnetometer or a sensor.Kind which
 // the scenario does not have. Otherwise it returns "".
@@ -47,24 +69,18 @@ func LostBottom(startS, lengthS float64) Fault {
 
 // LostBeam takes a beam, from 1 to 4, out of the DVL's readings.
 func LostBeam(startS, lengthS float64, beam int) Fault {
-	return readingFault(startS, lengthS, sensor.DVL, func(r *sensor.Reading) {
-		if beam >= 1 && beam <= 4 {
-			forget(r, sensor.DVLBeam+beam-1)
-		}
+	f := readingFault(startS, lengthS, sensor.DVL, func(r *sensor.Reading) {
+		forget(r, sensor.DVLBeam+beam-1)
 	})
+	f.part = part{beamPart, beam}
+	return f
 }
 
 // Echo makes a transponder's replies come by a longer way, as off the surface, at 1500 m/s.
 func Echo(startS, lengthS float64, transponder int, detourM float64) Fault {
 	f := readingFault(startS, lengthS, sensor.LBL, func(*sensor.Reading) {})
-	f.echo = echo{transponder, math.Abs(detourM) / nominalSoundMPerS}
+	f.part, f.echoS = part{transponderPart, transponder}, math.Abs(detourM)/nominalSoundMPerS
 	return f
-}
-
-// echo is applied by the source, since it delays the reply's arrival too.
-type echo struct {
-	transponder int
-	laterS      float64
 }
 
 // FlippedHeading turns the heading by half a turn, as when the antennas are swapped.

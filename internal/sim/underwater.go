@@ -84,8 +84,8 @@ func (l *LBL) measure(p *probe, b sensor.Beacon, faults []Fault) {
 	backS := oneWayS(p.now)
 	answeredS := backS + b.DelayS
 	for i := range faults {
-		if f := &faults[i]; f.echo.transponder == b.ID && f.covers(stamp(p.t)) {
-			answeredS += f.echo.laterS
+		if f := &faults[i]; f.part == (part{transponderPart, b.ID}) && f.covers(stamp(p.t)) {
+			answeredS += f.echoS
 		}
 	}
 	for range passes {

@@ -28,7 +28,8 @@ func Plane(seed uint64) Scenario {
 	circles := func(n float64) Leg {
 		return Leg{Seconds: math.Abs(n)*circleS + easeS, EaseS: easeS, TurnRad: 2 * math.Pi * n}
 	}
-	const upwindS = (4*circleS+2*easeS)*windMPerS/float64(airMPerS-windMPerS)/2 - climbS - 2
+	// Rolling in and out of the circles gains easeS of straight flight; a climb takes climbS + 2.
+	const upwindS = ((2*circleS+easeS)*windMPerS-easeS*airMPerS)/float64(airMPerS-windMPerS) - climbS - 2
 	s.Path = Path{
 		SpeedMPerS: airMPerS, HeadingRad: 40 * deg, Flight: FixedWing,
 		FlowMPerS: geo.AsNED(aboutZ(geo.Vec3{X: -windMPerS}, 40*deg)),
