@@ -49,9 +49,8 @@ const (
 
 // InstrumentErrors is what has been learned of the instruments.
 type InstrumentErrors struct {
-	DVL                  DVLErrors
-	SurfaceM, SoundMPerS Estimate // the surface is above the ellipsoid
-	HeadingMountRad      Estimate // the baseline's whole angle
+	DVL             DVLErrors
+	HeadingMountRad Estimate // the baseline's whole angle
 }
 
 // Instruments has a model for each kind of sensor. It is a plain value.
@@ -90,6 +89,5 @@ func (in *Instruments) Of(kind sensor.Kind) Instrument {
 // Learned writes what has been learned over what was known.
 func (in *Instruments) Learned(p mech.Process, e *InstrumentErrors) {
 	in.DVL.Learned(p, &e.DVL)
-	e.SurfaceM, e.SoundMPerS = in.Depth.SurfaceM(p).Or(e.SurfaceM), in.LBL.SoundMPerS(p).Or(e.SoundMPerS)
 	e.HeadingMountRad = in.Heading.Mount(p).Or(e.HeadingMountRad)
 }

@@ -48,6 +48,10 @@ var models = []struct {
 	{"LBL", 1, exact, windowLeftOut, lblModel},
 	{"Attitude sensor's tilt", 2, exact, 0, sensedTiltModel},
 	{"Attitude sensor's yaw", 1, exact, 0, sensedYawModel},
+	{"Heading", 1, exact, 0, headingModel},
+	{"Barometer", 1, exact, 0, baroModel},
+	{"Pose", 6, byScale, 0, func(r *rig) Model { return poseModel(r, 3, 0) }},
+	{"Pose, as a velocity", 6, lagged, windowLeftOut, func(r *rig) Model { return poseModel(r, 0, 3) }},
 	{"Wheel", 1, lagged, windowLeftOut, wheelModel},
 	{"Wheel difference", 1, lagged, windowLeftOut, differenceModel},
 	{"Position with its lever arm", 3, exact, 0, func(r *rig) Model {

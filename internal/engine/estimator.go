@@ -119,7 +119,9 @@ func (e *estimator) forgetTime() {
 
 // enter begins a sample, which advance then integrates in one part or several.
 func (e *estimator) enter(s *sample) {
-	e.noise.add(s)
+	if e.noise.add(s); e.outOfPlace() {
+		e.noise.misplace()
+	}
 	e.watchClipping(s)
 }
 

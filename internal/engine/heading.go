@@ -142,7 +142,7 @@ func (e *estimator) reviewHeading(seconds float64) {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
 		e.told = false
-	case e.adrift():
+	case e.strayed(): // see tooFarGone
 	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > e.north.lostSigmaRad():
 		e.seed(align.SeedSigmaRad)
 	case e.logged():

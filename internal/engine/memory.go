@@ -54,6 +54,9 @@ func (c *Calibration) switchOn(cfg *Config) {
 	widenAxes(scaleRepeat*spec.Accel.Scale, &c.AccelScale)
 	widenAxes(scaleRepeat*spec.Gyro.Scale, &c.GyroScale)
 	widen(settledS, &c.IMULateS, &c.VelocityLagS, &c.Wheels.LagS)
+	widen(settledScale, &c.Instruments.DVL.Scale) // other water has another speed of sound
+	widenAxes(settledRad/10, &c.Instruments.DVL.AlignRad)
+	widen(settledS, &c.Instruments.DVL.LagS)
 	c.settle()
 }
 
@@ -100,7 +103,7 @@ func (c *Calibration) triads() (accel, gyro mech.Triad) {
 // is not told apart from heading until that has been found.
 func (e *estimator) learned() Calibration {
 	c, n := e.memory, e.leader()
-	if !e.running() {
+	if !e.running() || e.outOfPlace() {
 		return c
 	}
 	f, blocks := n.ins.Filter(), n.sensorBlocks()

@@ -73,7 +73,7 @@ func (e *estimator) fuseReading(r *sensor.Reading) {
 	e.sound(r)
 	t, s := r.Due(), &e.setting
 	*s = aid.Setting{Rig: &e.cfg.Sensors, Known: &e.memory.Instruments, Placed: e.phase != tiltOnly, Headed: e.headed()}
-	s.Fixes, s.Proven = e.hasFixes(), e.provenByMotion
+	s.Fixes, s.Proven = e.hasFixes(), e.proven()
 	lead := e.leader()
 	if source, ok := lead.instruments.Of(r.Kind).(aid.HeadingSource); ok && e.heeds(r.Kind) {
 		lead.ins.Aim(t)

@@ -22,6 +22,7 @@ func (e *estimator) fuseGNSS(ev *Event) {
 		}
 		e.startAt(&ev.Fix)
 	}
+	e.surface(&ev.Fix)
 	fuse := e.fuseFix
 	// Under a wrong heading phases seem to slip, so the search takes RTK fixes in their place.
 	if ev.Kind == KindRanges && (e.phase == aligned || ev.Fix.Quality < gnss.Float) {

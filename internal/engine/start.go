@@ -78,7 +78,7 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 // tooFarGone reports whether a long time without fixes has outrun the linear error model.
 func (e *estimator) tooFarGone() bool {
 	coasted := !e.position.any || e.time().SecondsSince(e.position.time) > e.position.coastAfterS
-	return coasted && e.leader().ins.TiltSigma() > linearTiltRad || e.adrift()
+	return coasted && e.leader().ins.TiltSigma() > linearTiltRad || e.strayed()
 }
 
 // worthRepair decides between mending a navigator and starting afresh. Without a heading

@@ -54,6 +54,7 @@ type INS struct {
 	motion  motion
 	trail   trail
 	drift   Drift
+	tether  tether
 	aheadS  float64 // from the state to the instant that measurements are predicted for
 }
 
@@ -122,7 +123,9 @@ func (n *INS) Settle() {
 	n.trail.add(n.open)
 	n.motion.follow(n, gravity)
 	n.drift.PosECEF = n.drift.PosECEF.AddScaled(n.open.Seconds, n.drift.VelECEF)
-	n.propagate(n.motion.denoise(n.open, gravity), gravity)
+	step := n.motion.denoise(n.open, gravity)
+	n.tether.velECEF = n.tether.velECEF.Add(step.ForceECEF).AddScaled(step.Seconds, gravity)
+	n.propagate(step, gravity)
 	n.open, n.openVar = Step{}, Noise{}
 }
 

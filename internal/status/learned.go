@@ -68,8 +68,8 @@ func LearnedOf(s *engine.Status, vehicle engine.Vehicle) []Value {
 	ifKnown("DVL scale", "%", percent, c.Instruments.DVL.Scale)
 	ifKnown("DVL alignment", "°", geo.Degree, c.Instruments.DVL.AlignRad[:]...)
 	ifKnown("DVL lag", "ms", milli, c.Instruments.DVL.LagS)
-	ifKnown("water surface height", "m", 1, c.Instruments.SurfaceM)
-	ifKnown("speed of sound", "m/s", 1, c.Instruments.SoundMPerS)
+	ifKnown("water surface height", "m", 1, s.SurfaceM)
+	ifKnown("speed of sound", "m/s", 1, s.SoundMPerS)
 	return values
 }
 
