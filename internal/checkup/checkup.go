@@ -12,9 +12,10 @@ import (
 
 // Observer gathers evidence. It allocates nothing.
 type Observer struct {
-	config   engine.Config
-	timeline uint32
-	found    Findings
+	config    engine.Config
+	timeline  uint32
+	found     Findings
+	strangers int // unknown transponders among them
 
 	cadence  cadence
 	inertial inertial
@@ -50,6 +51,8 @@ func (o *Observer) Observe(ev *engine.Event) bool {
 		} else if !onWheels(o.config.Vehicle) {
 			o.found.add(Finding{cause: wheelsUnused})
 		}
+	case ev.Kind == engine.KindReading:
+		o.observeReading(&ev.Reading)
 	case ev.IsGNSS() && ev.Fix.Quality != gnss.None && ev.Fix.Check() == nil:
 		if m, ended := o.track.add(&ev.Fix); ended {
 			o.wheels.judge(&m, &o.found)

@@ -28,6 +28,7 @@ const (
 	wheelNegated
 	wheelsMirrored
 	wheelUnit
+	unknownTransponder
 	causeCount
 )
 
@@ -39,9 +40,9 @@ type Finding struct {
 	axes  imu.Axes // likewise: those that were declared
 }
 
-// Findings is a plain value, with at most one finding of each kind.
+// Findings is a plain value, with at most one finding of each kind, or of each transponder.
 type Findings struct {
-	list  [causeCount]Finding
+	list  [causeCount + maxStrangers]Finding
 	count int
 }
 
@@ -57,7 +58,10 @@ func (f *Findings) Texts() (texts []string) {
 }
 
 func (f *Findings) add(found Finding) {
-	if !slices.ContainsFunc(f.List(), func(x Finding) bool { return x.cause == found.cause }) {
+	same := func(x Finding) bool {
+		return x.cause == found.cause && (x.cause != unknownTransponder || x.value == found.value)
+	}
+	if !slices.ContainsFunc(f.List(), same) {
 		f.list[f.count] = found
 		f.count++
 	}
@@ -102,6 +106,8 @@ func (f Finding) String() string {
 			return seen + "both wheels are negated; send them positive forward"
 		}
 		return seen + "left and right are swapped; exchange them"
+	case unknownTransponder:
+		return fmt.Sprintf("transponder %.0f is unknown, so its lbl rows are rejected: add it to lbl.transponders", f.value)
 	case ticksFrozen:
 		return "the wheel ticks are frozen while GNSS shows motion: check the encoders and the program that sends them"
 	case wheelsFrozen:

@@ -92,6 +92,11 @@ func (v value) transponder() (b sensor.Beacon) {
 	return b
 }
 
+// HasPositionSource reports whether the settings name one. Rows of fixes need no setting, so they may yet come.
+func (s Settings) HasPositionSource() bool {
+	return s.GNSS.Device != "" || len(s.Sensors.LBL.Transponders) > 0 || s.Sensors.Pose.Origin != nil
+}
+
 // checkPoseFrame refuses a direction for a frame that has no place, since it would go unused.
 func checkPoseFrame(p sensor.PoseRig, places map[string]string) error {
 	if p.Origin == nil && p.YawRad != 0 {

@@ -16,8 +16,18 @@ func nearest(word string, candidates []string) string {
 	distance := func(candidate string) int {
 		return min(Edits(word, candidate), 1+2*Edits(lastName(word), lastName(candidate)))
 	}
+	// A name with no table is most likely from the largest table that has it.
+	siblings := func(candidate string) (n int) {
+		table, _, _ := strings.Cut(candidate, ".")
+		for _, other := range candidates {
+			if word == lastName(candidate) && strings.HasPrefix(other, table+".") {
+				n++
+			}
+		}
+		return n
+	}
 	return slices.MinFunc(candidates, func(a, b string) int {
-		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(Edits(word, a), Edits(word, b)), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(siblings(b), siblings(a)), cmp.Compare(Edits(word, a), Edits(word, b)), cmp.Compare(a, b))
 	})
 }
 

@@ -3,6 +3,7 @@ package daemon
 import (
 	"errors"
 
+	"navd/internal/checkup"
 	"navd/internal/clock/pps"
 	"navd/internal/config"
 	"navd/internal/fieldlog/store"
@@ -58,7 +59,11 @@ func assemble(s config.Settings) (*Daemon, error) {
 		sources = append(sources, receiver)
 	}
 	memory := openMemory(s) // last, so that a navd that cannot start sets nothing aside
-	d := New(memory.loaded.Start(s.Engine()), sources, sinks)
+	cfg := memory.loaded.Start(s.Engine())
+	if rows.unusable = UnusableReadings(&cfg); checkup.NeedsPlace(&cfg) && !s.HasPositionSource() {
+		rows.warning = checkup.Adrift
+	}
+	d := New(cfg, sources, sinks)
 	d.memory, receiver.raw = memory, d.newRawFeed(s, memory.orbits)
 	if s.GNSS.PPS.Device != "" {
 		d.addPulses(pps.Line(s.GNSS.PPS), pps.Open)

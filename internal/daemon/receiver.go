@@ -52,6 +52,7 @@ type ReceiverFeed struct {
 	decoder receiver.Decoder
 	counted receiver.Stats
 	dater   dater
+	epoch   Input // the last, as it was dated
 
 	link     *link.Link       // nil unless there is a port to look after
 	inertial *link.Inertial   // nil unless the receiver's IMU is used
@@ -61,7 +62,11 @@ type ReceiverFeed struct {
 }
 
 // NewReceiverFeed returns a ReceiverFeed that hands its fixes to feed.
-func NewReceiverFeed(feed *Feed) *ReceiverFeed { return &ReceiverFeed{feed: feed} }
+func NewReceiverFeed(feed *Feed) *ReceiverFeed {
+	r := &ReceiverFeed{feed: feed}
+	r.decoder.OnHeading = r.putHeading
+	return r
+}
 
 // Push takes the next bytes, and the time at which they were read.
 func (r *ReceiverFeed) Push(data []byte, read clock.Mono) {
@@ -135,7 +140,7 @@ func (r *ReceiverFeed) put(e receiver.Epoch) {
 		Made:    e.Arrival,
 	}
 	r.dater.place(&in, &e, r.feed)
-	if r.raw != nil {
+	if r.epoch = in; r.raw != nil {
 		r.raw.fix(&in)
 	} else {
 		r.feed.Put(&in)

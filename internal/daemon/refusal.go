@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"navd/internal/clock"
-	"navd/internal/engine"
 )
 
 // Cause is a reason to refuse an input's time.
@@ -18,7 +17,7 @@ const (
 	RefusedAge                      // by mono or delay, from the future or the distant past
 	RefusedNotGPS                   // far from the receiver's time
 	RefusedNotIMUScale              // far from the IMU's time
-	RefusedOffScale                 // a wheel sample's, far from the time of the inputs before it
+	RefusedOffScale                 // a follower's, far from the time of the inputs before it
 	causes
 )
 
@@ -31,7 +30,7 @@ type Refusal struct {
 	Count uint64
 
 	cause     Cause
-	kind      engine.Kind
+	what      string
 	row       mark
 	reference clock.Time // what the row's time was held against
 }
@@ -40,7 +39,7 @@ func (r *Refusals) add(cause Cause, in *Input, reference clock.Time) {
 	if in.Withheld { // the engine has lost nothing
 		return
 	}
-	r[cause] = Refusal{r[cause].Count + 1, cause, in.Event.Kind, mark{*in.Event.Time(), in.Arrival}, reference}
+	r[cause] = Refusal{r[cause].Count + 1, cause, in.Event.Noun(), mark{*in.Event.Time(), in.Arrival}, reference}
 }
 
 // Total returns the number of inputs refused.
@@ -53,8 +52,7 @@ func (r *Refusals) Total() (n uint64) {
 
 // String says what was wrong with the last input, and what to do.
 func (r Refusal) String() string {
-	what := [...]string{engine.KindIMU: "an IMU sample", engine.KindFix: "a fix", engine.KindWheel: "a wheel sample", engine.KindRanges: "a raw epoch"}[r.kind]
-	t, ahead := r.row.t, r.row.t.SecondsSince(r.reference)
+	what, t, ahead := r.what, r.row.t, r.row.t.SecondsSince(r.reference)
 	switch r.cause {
 	case RefusedBackward:
 		return fmt.Sprintf("%s at t = %v is not after the one before, at %v: send each row once, in order", what, t, r.reference)

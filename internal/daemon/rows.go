@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"os"
 	"syscall"
@@ -14,6 +15,7 @@ import (
 	"navd/internal/config"
 	"navd/internal/engine"
 	"navd/internal/record"
+	"navd/internal/sensor"
 )
 
 const (
@@ -36,6 +38,8 @@ var errUnwantedIMU = errors.New(`an imu row, but imu.driver is not "stream"`)
 type rowSource struct {
 	conn     *net.UDPConn
 	takesIMU bool
+	unusable [sensor.Kinds]error
+	warning  string // of the settings, to be told at the start
 	parser   record.JSONParser
 	datagram []byte
 	rows     []Input // of that datagram
@@ -64,6 +68,9 @@ func (s *rowSource) Info() SourceInfo {
 func (s *rowSource) Run(ctx context.Context, feed *Feed) {
 	defer func() { _ = s.conn.Close() }()
 	defer context.AfterFunc(ctx, func() { _ = s.conn.SetReadDeadline(time.Unix(1, 0)) })()
+	if s.warning != "" {
+		feed.Note(slog.LevelWarn, s.warning)
+	}
 	for {
 		switch n, err := s.conn.Read(s.datagram); {
 		case err == nil:
@@ -107,6 +114,8 @@ func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 		m, err := s.parser.Parse(line)
 		if err == nil && m.Event.Kind == engine.KindIMU && !s.takesIMU {
 			err = errUnwantedIMU
+		} else if err == nil && m.Event.Kind == engine.KindReading {
+			err = s.unusable[m.Event.Reading.Kind]
 		}
 		if err != nil {
 			feed.Skip(1, err)
@@ -118,8 +127,10 @@ func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 			in.Basis = BasisSender
 		case record.StampMono:
 			in.Basis, in.Made = BasisMono, m.Mono
-		case record.StampDelay, record.StampNone:
+		case record.StampDelay:
 			in.Basis, in.Made = BasisArrival, arrival.Add(-m.Delay)
+		case record.StampNone: // what has just come is the reply, not the ping
+			in.Basis, in.Made = BasisArrival, arrival.Add(-in.span())
 		}
 		if m.Event.Kind == engine.KindIMU {
 			samples++

@@ -13,6 +13,7 @@ import (
 	"navd/internal/gnss/nmea"
 	"navd/internal/gnss/receiver"
 	"navd/internal/ring"
+	"navd/internal/sensor"
 )
 
 // Source is a device or a socket that gives inputs. Each has a goroutine of its own.
@@ -70,11 +71,27 @@ type Input struct {
 	Withheld bool
 }
 
+// follows reports whether the input only follows the time scale, which the IMU and GNSS set.
+// A fault of its clock is not worth a new start of the engine.
+func (in *Input) follows() bool { return in.Event.Kind != engine.KindIMU && !in.Event.IsGNSS() }
+
+// span is how long after its time the input was complete: for a ping, its travel time.
+func (in *Input) span() time.Duration {
+	if r := &in.Event.Reading; in.Event.Kind == engine.KindReading {
+		return r.Due().Sub(r.Time)
+	}
+	return 0
+}
+
+// completed returns the time at which the input was complete, with its arrival.
+func (in *Input) completed() mark { return mark{in.Event.Time().Add(in.span()), in.Arrival} }
+
 // SourceStatus is the state of a source, and its counts since the start.
 type SourceStatus struct {
 	SourceInfo
 	Inputs    uint64
-	Bad       uint64 // rows or frames skipped
+	Readings  [sensor.Kinds]uint64 // among the inputs
+	Bad       uint64               // rows or frames skipped
 	LastBad   error
 	Faults    uint64 // times that it went down
 	LastFault error
@@ -110,6 +127,9 @@ func (f *Feed) Put(in *Input) {
 	defer f.mu.Unlock()
 	f.status.Inputs++
 	f.status.LastInputAt = in.Arrival
+	if in.Event.Kind == engine.KindReading {
+		f.status.Readings[in.Event.Reading.Kind]++
+	}
 	if in.Event.IsGNSS() && in.Event.Fix.Quality != gnss.None {
 		f.status.LastFix, f.status.LastFixAt = in.Event.Fix, in.Arrival
 	}

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/engine"
+	"navd/internal/sensor"
 )
 
 // hostSlack is how far the stamps made from the host's clock may be out, through the
@@ -14,8 +15,9 @@ const hostSlack = 250 * time.Millisecond
 // stream is a series of inputs whose times must increase.
 type stream struct {
 	order
-	basis   Basis      // of the last input accepted
-	made    clock.Mono // likewise
+	basis   Basis          // of the last input accepted
+	made    clock.Mono     // likewise
+	reading sensor.Reading // likewise
 	held    Input
 	holding bool
 	slew    clock.Slew // onto the mapping, for inputs on the host's clock
@@ -43,9 +45,30 @@ type stamper struct {
 // scale is what holds for one timeline only.
 type scale struct {
 	imu, receiver, withheld, fixRows, wheel stream
+	readings                                [sensor.Kinds]stream
 
 	newest    mark
 	hasNewest bool
+}
+
+// streams yields them all.
+func (c *scale) streams(yield func(*stream) bool) {
+	for _, st := range [...]*stream{&c.imu, &c.receiver, &c.withheld, &c.fixRows, &c.wheel} {
+		if !yield(st) {
+			return
+		}
+	}
+	for i := range c.readings {
+		if !yield(&c.readings[i]) {
+			return
+		}
+	}
+}
+
+// admits reports whether in is a reading that may share the time of the one before, or precede it.
+func (st *stream) admits(in *Input) bool {
+	r := &in.Event.Reading
+	return in.Event.Kind == engine.KindReading && st.started && r.Time.Sub(st.last.t) < resolution && r.Follows(st.last.t) && *r != st.reading
 }
 
 func (s *stamper) streamOf(in *Input) *stream {
@@ -54,6 +77,8 @@ func (s *stamper) streamOf(in *Input) *stream {
 		return &s.current.imu
 	case in.Event.Kind == engine.KindWheel:
 		return &s.current.wheel
+	case in.Event.Kind == engine.KindReading:
+		return &s.current.readings[in.Event.Reading.Kind]
 	case in.Withheld:
 		return &s.current.withheld
 	case in.Basis == BasisReceiver:
@@ -70,6 +95,10 @@ func (s *stamper) take(in *Input) {
 	}
 	st := s.streamOf(in)
 	if in.Basis.onHostClock() && !s.stampFromHost(in, st) || in.Basis == BasisSender && !s.checkScale(in) {
+		return
+	}
+	if st.admits(in) {
+		s.pass(in, st)
 		return
 	}
 	row, first, before := mark{*in.Event.Time(), in.Arrival}, !st.started, st.last.t
@@ -92,7 +121,7 @@ func (s *stamper) take(in *Input) {
 	case wild:
 		s.refused.add(RefusedWild, in, before)
 	case accept, restart:
-		if verdict == restart || first && st != &s.current.wheel && s.current.hasNewest && !s.current.newest.sharesScale(row) {
+		if verdict == restart || first && !in.follows() && s.current.hasNewest && !s.current.newest.sharesScale(row) {
 			s.forgetMappings(in)
 			s.newTimeline(st)
 		}
@@ -100,13 +129,12 @@ func (s *stamper) take(in *Input) {
 	}
 }
 
-// judge holds a row against its stream. The wheels only follow the time scale, since a
-// fault of their clock is not worth a new start of the engine.
+// judge holds a row against its stream. A follower cannot start a new scale.
 func (s *stamper) judge(in *Input, st *stream, row mark) verdict {
 	before := st.order
 	verdict := st.judge(row, in.Basis == BasisArrival && in.Made <= in.Arrival || s.vouches(st, row))
 	switch {
-	case verdict != restart || st != &s.current.wheel:
+	case verdict != restart || !in.follows():
 		return verdict
 	case row.t.Sub(before.last.t) >= resolution:
 		return accept
@@ -136,7 +164,7 @@ func (s *stamper) vouches(st *stream, row mark) bool {
 
 // finish counts the inputs that are still held, since nothing will bear them out.
 func (s *stamper) finish() {
-	for _, st := range [...]*stream{&s.current.imu, &s.current.receiver, &s.current.fixRows, &s.current.wheel} {
+	for st := range s.current.streams {
 		if st.holding {
 			s.refused.add(RefusedWild, &st.held, st.last.t)
 		}
@@ -148,13 +176,13 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 	if in.Basis == BasisArrival && in.Made == in.Arrival && in.Event.Kind == engine.KindIMU {
 		in.Made = s.spread.Stamp(in.Arrival, in.Following)
 	}
-	offset := s.mapping().Offset(in.Made)
+	offset, ordered := s.mapping().Offset(in.Made), in.Event.Kind != engine.KindReading
 	*in.Event.Time() = clock.Time(in.Made).Add(offset)
 	switch age := in.Arrival.Sub(in.Made); {
-	case age < -hostSlack || age > sameScale:
+	case age < -hostSlack || age-in.span() > sameScale:
 		s.refused.add(RefusedAge, in, in.Event.Time().Add(age))
 		return false
-	case st.started && in.Basis == BasisMono && st.basis == BasisMono && in.Made <= st.made:
+	case ordered && st.started && in.Basis == BasisMono && st.basis == BasisMono && in.Made <= st.made:
 		s.refused.add(RefusedBackward, in, st.last.t)
 		return false
 	}
@@ -162,7 +190,7 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 		s.timeline, s.current = s.timeline+1, scale{}
 	}
 	t := st.slew.Follow(offset, in.Made)
-	if st.started && st.last.t.Sub(t) <= hostSlack {
+	if ordered && st.started && st.last.t.Sub(t) <= hostSlack {
 		t = max(t, st.last.t.Add(resolution))
 	}
 	if *in.Event.Time() = t; in.Event.View != nil {
@@ -172,9 +200,9 @@ func (s *stamper) stampFromHost(in *Input, st *stream) bool {
 }
 
 // checkScale reports whether a sender's own time is on the scale of the receiver, or
-// without one, of the IMU. A wheel sample must fit whatever came before it.
+// without one, of the IMU. A follower must fit whatever came before it.
 func (s *stamper) checkScale(in *Input) bool {
-	row, imu := mark{*in.Event.Time(), in.Arrival}, &s.current.imu
+	row, imu := in.completed(), &s.current.imu
 	if s.hasGPS {
 		if now := s.gps.at(in.Arrival); row.t.Sub(now).Abs() > sameScale {
 			s.refused.add(RefusedNotGPS, in, now)
@@ -182,7 +210,7 @@ func (s *stamper) checkScale(in *Input) bool {
 		}
 		return true
 	}
-	if c := &s.current; in.Event.Kind == engine.KindWheel && c.hasNewest && !c.newest.sharesScale(row) {
+	if c := &s.current; in.follows() && c.hasNewest && !c.newest.sharesScale(row) {
 		s.refused.add(RefusedOffScale, in, c.newest.t)
 		return false
 	}
@@ -196,9 +224,9 @@ func (s *stamper) checkScale(in *Input) bool {
 
 // pass learns from an accepted input, and emits it.
 func (s *stamper) pass(in *Input, st *stream) {
-	row, c := mark{*in.Event.Time(), in.Arrival}, &s.current
+	row, c := in.completed(), &s.current
 	switch {
-	case in.Basis.onHostClock(), in.Event.Kind == engine.KindWheel:
+	case in.Basis.onHostClock(), in.follows():
 	case in.Event.Kind == engine.KindIMU:
 		s.byIMU.Observe(row.t, row.arrival)
 	case in.Basis == BasisReceiver:
@@ -211,7 +239,7 @@ func (s *stamper) pass(in *Input, st *stream) {
 		s.newTimeline(st)
 	}
 	c.newest, c.hasNewest = row, true
-	st.basis, st.made = in.Basis, in.Made
+	st.basis, st.made, st.reading = in.Basis, in.Made, in.Event.Reading
 	if in.Event.Timeline = s.timeline; !in.Withheld {
 		s.emit(in, !s.mapping().Known())
 	}
@@ -228,8 +256,13 @@ func (s *stamper) mapping() *clock.Mapping {
 
 // mappingLeapt reports whether the mapping is too far from the stamps in use for a slew.
 func (s *stamper) mappingLeapt(now clock.Mono) bool {
-	c, offset := &s.current, s.mapping().Offset(now)
-	return max(c.imu.slew.Behind(offset, now).Abs(), c.fixRows.slew.Behind(offset, now).Abs(), c.wheel.slew.Behind(offset, now).Abs()) > hostSlack
+	offset := s.mapping().Offset(now)
+	for st := range s.current.streams {
+		if st.slew.Behind(offset, now).Abs() > hostSlack {
+			return true
+		}
+	}
+	return false
 }
 
 // forgetMappings drops what was learned of the scale that in has left. Only the

@@ -5,19 +5,24 @@ import (
 	"context"
 	"errors"
 	"net"
+	"reflect"
+	"slices"
 	"syscall"
 	"time"
 
+	"navd/internal/checkup"
 	"navd/internal/clock"
 	"navd/internal/config"
+	"navd/internal/daemon"
 	"navd/internal/engine"
 	"navd/internal/record"
+	"navd/internal/sensor"
 )
 
 // minRowRateHz is the least at which integration follows a vehicle's motion.
 const minRowRateHz = 20
 
-// examineInput checks the port on which every daemon listens, and the IMU's and wheels' rows if they come there.
+// examineInput checks the port on which every daemon listens, and the rows that are expected there.
 func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	at := s.Input.Listen
 	conn, err := net.ListenPacket(at.Network, at.Address)
@@ -32,14 +37,18 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	defer func() { _ = conn.Close() }() // it was only read
 	f.add(pass, "input", "%v is free", at)
 	streamed, wheeled := s.IMU.Driver == config.DriverStream, s.Vehicle == engine.Car || s.Vehicle == engine.Rover
-	if !streamed && !wheeled {
+	cfg := s.Engine()
+	if checkup.NeedsPlace(&cfg) && !s.HasPositionSource() {
+		f.add(warn, "position", "%s", checkup.Adrift)
+	}
+	if !streamed && s.Vehicle == engine.Handheld && reflect.ValueOf(s.Sensors).IsZero() { // nothing suggests that any will come
 		return f
 	}
 
 	ctx, cancel := context.WithTimeout(ctx, sampleFor)
 	defer cancel()
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	var rows rowSurvey
+	rows := rowSurvey{rig: &cfg.Sensors}
 	for datagram := make([]byte, 1<<16); ; {
 		n, _, err := conn.ReadFrom(datagram)
 		if err != nil {
@@ -49,9 +58,11 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 	}
 
 	if rows.bad > 0 {
-		name := "wheel rows"
+		name := "rows"
 		if streamed {
 			name = "imu rows"
+		} else if wheeled {
+			name = "wheel rows"
 		}
 		f.add(fail, name, "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)
 	}
@@ -62,6 +73,7 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 		}
 		f.add(level, "wheel rows", "%d in %v, as %s%s", rows.wheels, sampleFor, rows.wheelForm, advice)
 	}
+	rows.judgeReadings(daemon.UnusableReadings(&cfg), &f)
 	switch rate := rows.rateHz(); {
 	case !streamed:
 		return f
@@ -85,6 +97,26 @@ type rowSurvey struct {
 
 	wheels    int
 	wheelForm string
+
+	rig       *sensor.Rig
+	readings  [sensor.Kinds]int
+	strangers []int // transponders that the rig lacks
+}
+
+func (r *rowSurvey) judgeReadings(unusable [sensor.Kinds]error, f *findings) {
+	for kind := range sensor.Kinds {
+		switch name, n := kind.String()+" rows", r.readings[kind]; {
+		case n == 0:
+		case unusable[kind] != nil:
+			f.add(fail, name, "%v", unusable[kind])
+		default:
+			f.add(pass, name, "%d in %v", n, sampleFor)
+		}
+	}
+	if len(r.strangers) > 0 && len(r.rig.LBL.Transponders) > 0 {
+		slices.Sort(r.strangers)
+		f.add(warn, "transponders", "unknown, so their rows are rejected: %v: add them to lbl.transponders", slices.Compact(r.strangers))
+	}
 }
 
 func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
@@ -96,6 +128,11 @@ func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
 			r.bad, r.lastBad = r.bad+1, err
 		} else if m.Event.Kind == engine.KindIMU {
 			r.add(&m.Event.IMU, time.Duration(arrival))
+		} else if reading := &m.Event.Reading; m.Event.Kind == engine.KindReading {
+			r.readings[reading.Kind]++
+			if id, unknown := r.rig.Stranger(reading); unknown {
+				r.strangers = append(r.strangers, id)
+			}
 		} else if m.Event.Kind == engine.KindWheel {
 			r.wheels, r.wheelForm = r.wheels+1, "speeds"
 			if m.Event.Wheel.Counts {

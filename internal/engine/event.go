@@ -38,6 +38,22 @@ type Event struct {
 // IsGNSS reports whether the event holds a Fix, though that may have no position.
 func (ev *Event) IsGNSS() bool { return ev.Kind == KindFix || ev.Kind == KindRanges }
 
+// readingNouns are made once, since Noun is called where nothing may be allocated.
+var readingNouns = func() (nouns [sensor.Kinds]string) {
+	for kind := range sensor.Kinds {
+		nouns[kind] = "a reading of type " + kind.String()
+	}
+	return nouns
+}()
+
+// Noun names the event in a message.
+func (ev *Event) Noun() string {
+	if ev.Kind == KindReading {
+		return readingNouns[ev.Reading.Kind]
+	}
+	return [...]string{KindIMU: "an IMU sample", KindFix: "a fix", KindWheel: "a wheel sample", KindRanges: "a raw epoch"}[ev.Kind]
+}
+
 // Time points to the time at which the event's data is valid.
 func (ev *Event) Time() *clock.Time {
 	switch ev.Kind {

@@ -28,6 +28,7 @@ import (
 	"navd/internal/mcap"
 	"navd/internal/output"
 	"navd/internal/record"
+	"navd/internal/sensor"
 	"navd/internal/testenv"
 )
 
@@ -106,7 +107,16 @@ func TestEveryFieldComesBackBitForBit(t *testing.T) {
 		} {
 			ev.Kind, ev.Timeline = engine.Kind(kind), e.Timeline
 			all.Event = ev
-			messages = append(messages, Message{Topic: topicOf(ev.Kind), Input: all})
+			messages = append(messages, Message{Topic: topicOf(&ev), Input: all})
+		}
+		for kind := range sensor.Kinds {
+			all.Event = engine.Event{Kind: engine.KindReading, Timeline: e.Timeline, Reading: sensor.Reading{Time: e.Reading.Time, Kind: kind}}
+			for i := range kind.Spec().Columns {
+				if e.Reading.Has(i) {
+					all.Event.Reading.Set(i, e.Reading.Values[i])
+				}
+			}
+			messages = append(messages, Message{Topic: topicOf(&all.Event), Input: all})
 		}
 		for _, m := range messages {
 			// The text tells −0 from 0, which == does not.
@@ -194,7 +204,7 @@ func TestNoFieldOfVersion1HasChanged(t *testing.T) {
 	}
 }
 
-func TestMcapCoreReadsAView(t *testing.T) {
+func TestMcapCoreReadsAViewAndAReading(t *testing.T) {
 	var got struct {
 		Topics struct {
 			Ranges []struct {
@@ -203,9 +213,15 @@ func TestMcapCoreReadsAView(t *testing.T) {
 				HasRate []bool   `json:"has_rate"`
 				Arc     []string `json:"arc_2"`
 			} `json:"/input/ranges"`
+			Heading []struct {
+				YawRad float64 `json:"yaw_rad"`
+			} `json:"/input/heading"`
 		}
 	}
 	must(t, json.Unmarshal(testenv.Node(t, "testdata/read.cjs", "testdata/version2.mcap"), &got))
+	if h := got.Topics.Heading; len(h) != 4 || h[0].YawRad != 1.5765418451049005 {
+		t.Errorf("headings %v", h)
+	}
 	view := got.Topics.Ranges[0]
 	for i, s := range mustRead(t, "testdata/version2.mcap").inputs[0].Event.View.Sights {
 		if strings.Fields(view.Sats)[i] != s.Sat.String() || view.Range[i] != s.RangeM || view.HasRate[i] != s.HasRate || view.Arc[i] != fmt.Sprint(s.Links[1].Arc) {
@@ -245,7 +261,7 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 		} else {
 			want["lon_rad"], want["ve"], want["sd"], want["fix"], want["has_h"] = f.Position.LonRad, f.Velocity.E, f.PositionSigma.D, "fixed", true
 		}
-		next(topicOf(in.Event.Kind).label().name, want)
+		next(topicOf(&in.Event).label().name, want)
 	}
 	track := got.Topics["/track"]
 	for _, row := range r.rows {
@@ -279,11 +295,15 @@ func TestMcapCoreGivesBackWhatWasLogged(t *testing.T) {
 }
 
 // The sample is a base's position and a differential view from the scenario demo, and then the
-// wheels of 1 s of the scenario encoders, driving at 1 m/s.
-func TestVersion2HoldsTicksAndRanges(t *testing.T) {
+// wheels of 1 s of the scenario encoders, driving at 1 m/s. Four simulated readings of each kind follow.
+func TestVersion2HoldsTicksRangesAndReadings(t *testing.T) {
 	c := mustRead(t, "testdata/version2.mcap")
-	if last := c.inputs[len(c.inputs)-1].Event.Wheel; len(c.inputs) != 51 || len(c.warnings) > 0 || !last.Counts || last.LeftTicks != 3196 || last.RightTicks != 3294 {
+	if last := c.inputs[50].Event.Wheel; len(c.inputs) != 79 || len(c.warnings) > 0 || !last.Counts || last.LeftTicks != 3196 || last.RightTicks != 3294 {
 		t.Errorf("%d inputs, the last %+v, warnings %v", len(c.inputs), last, c.warnings)
+	}
+	want := sensor.Reading{Time: 1433073600006500000, Kind: sensor.LBL, Given: 3, Values: [sensor.MaxValues]float64{2, 0.5972472465807902}}
+	if !slices.ContainsFunc(c.inputs, func(in Input) bool { return in.Event.Reading == want }) {
+		t.Errorf("%+v is missing", want)
 	}
 	ev := c.inputs[0].Event
 	if ev.Kind != engine.KindRanges || ev.Fix.Quality != gnss.Fixed || !ev.View.Differential || len(ev.View.Sights) != 25 || len(c.base) != 25 {

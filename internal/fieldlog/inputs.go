@@ -4,10 +4,11 @@ import (
 	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/gnss"
+	"navd/internal/sensor"
 )
 
-// inputKinds has all that the log knows of each kind of event. A new kind is a line here,
-// and a function that walks its fields.
+// inputKinds has all that the log knows of each kind of event but readings, which follow
+// package sensor's table.
 var inputKinds = [...]struct {
 	label
 	walk func(*codec, *engine.Event)
@@ -19,9 +20,8 @@ var inputKinds = [...]struct {
 }
 
 // input walks what every kind of input has. The numbers up to 9, and from 50 to 63, are kept for that.
-func (c *codec) input(m *Message, kind engine.Kind) {
+func (c *codec) input(m *Message) {
 	in := &m.Input
-	in.Event.Kind = kind
 	// In this form and place, the arrival repeats the bytes of MCAP's own times, and so packs to nothing.
 	in.Arrival = clock.Mono(c.scalar(field{number: 1, name: "arrival_ns", kind: typeFixed64}, uint64(in.Arrival)))
 	delay := in.Arrival.Sub(in.Made)
@@ -34,7 +34,13 @@ func (c *codec) input(m *Message, kind engine.Kind) {
 	c.flag(7, "on_host_clock", &in.OnHostClock)
 	c.flag(8, "t_unknown", &in.TimeUnknown)
 	c.list(9, "row_steps", &m.rowSteps)
-	inputKinds[kind].walk(c, &in.Event)
+	if m.Topic >= firstReadingTopic {
+		in.Event.Kind = engine.KindReading
+		c.reading(&in.Event.Reading, sensor.Kind(m.Topic-firstReadingTopic))
+		return
+	}
+	in.Event.Kind = engine.Kind(m.Topic - firstInputTopic)
+	inputKinds[in.Event.Kind].walk(c, &in.Event)
 }
 
 func (c *codec) imu(ev *engine.Event) {

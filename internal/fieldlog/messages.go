@@ -5,12 +5,13 @@ import (
 	"navd/internal/clock"
 	"navd/internal/engine"
 	"navd/internal/output"
+	"navd/internal/sensor"
 )
 
 // Topic is a kind of message. Its number is no part of the format.
 type Topic uint8
 
-// The topics. Those of the inputs follow, in the order of inputKinds.
+// The topics. Those of the inputs follow, in the order of inputKinds, and then those of readings.
 const (
 	TopicSolution Topic = iota
 	TopicReceiver
@@ -20,7 +21,8 @@ const (
 	TopicTrack // for viewers: a Reader passes over it
 	firstInputTopic
 
-	topicCount = firstInputTopic + Topic(len(inputKinds))
+	firstReadingTopic = firstInputTopic + Topic(len(inputKinds))
+	topicCount        = firstReadingTopic + Topic(sensor.Kinds)
 )
 
 // label is how a file names a topic and its messages.
@@ -36,13 +38,21 @@ var labels = [firstInputTopic]label{
 }
 
 func (t Topic) label() label {
+	if t >= firstReadingTopic {
+		return readingLabels[t-firstReadingTopic]
+	}
 	if t.IsInput() {
 		return inputKinds[t-firstInputTopic].label
 	}
 	return labels[t]
 }
 
-func topicOf(kind engine.Kind) Topic { return firstInputTopic + Topic(kind) }
+func topicOf(ev *engine.Event) Topic {
+	if ev.Kind == engine.KindReading {
+		return firstReadingTopic + Topic(ev.Reading.Kind)
+	}
+	return firstInputTopic + Topic(ev.Kind)
+}
 
 // IsInput reports whether the topic's messages are an Input.
 func (t Topic) IsInput() bool { return t >= firstInputTopic }
@@ -117,7 +127,7 @@ func (c *codec) message(m *Message) {
 	case TopicTrack:
 		c.track(&m.Row.Solution)
 	default:
-		c.input(m, engine.Kind(m.Topic-firstInputTopic))
+		c.input(m)
 	}
 }
 

@@ -123,7 +123,7 @@ func (w *writer) putStep(s *step) {
 	w.markGap(place{in.Number - 1, w.at.bytes}, in.Arrival)
 	w.message.Input, w.message.rowSteps = *in, w.message.rowSteps[:0]
 	whole := s.hasRow && !w.stepTo(s)
-	w.put(topicOf(in.Event.Kind), in.Arrival)
+	w.put(topicOf(&in.Event), in.Arrival)
 	if whole {
 		w.put(TopicSolution, in.Arrival)
 		w.wholeAt = in.Arrival.Add(wholeInterval)

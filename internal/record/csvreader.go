@@ -83,7 +83,7 @@ func (r *CSVReader) Next() (*Row, error) {
 		case r.lastLine == 0 || step >= TimeResolution:
 			r.lastTime = r.row.Time
 			fallthrough
-		case r.kind.spec != nil && r.row.Event.Reading != r.lastReading && r.row.Event.Reading.Due().Sub(r.lastTime) > -TimeResolution:
+		case r.kind.spec != nil && r.row.Event.Reading != r.lastReading && r.row.Event.Reading.Follows(r.lastTime):
 			r.lastReading, r.lastLine, r.lastDecimals = r.row.Event.Reading, r.table.line, r.decimals()
 			return &r.row, nil
 		case step <= -TimeResolution:

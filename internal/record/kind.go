@@ -15,6 +15,7 @@ type Kind struct {
 	name    string // the "type" of a JSON row
 	event   engine.Kind
 	spec    *sensor.Spec // nil but for readings
+	sensor  sensor.Kind  // whose spec that is
 	columns []column
 	decode  func(*row, *engine.Event) error // fills all but the time, and checks it
 	encode  func(*engine.Event, *row)

@@ -40,7 +40,7 @@ func ReadingColumns(k sensor.Kind, given uint16) (names []string) {
 
 func newReadingKind(k sensor.Kind) *Kind {
 	spec := k.Spec()
-	kind := &Kind{name: spec.Name, event: engine.KindReading, spec: spec}
+	kind := &Kind{name: spec.Name, event: engine.KindReading, spec: spec, sensor: k}
 	for i, c := range spec.Columns {
 		kind.columns = append(kind.columns, column{name: c.Name})
 		if !slices.ContainsFunc(spec.Forms, func(form []int) bool { return !slices.Contains(form, i) }) {

@@ -8,12 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
-	"navd/internal/clock"
 	"navd/internal/config"
-	"navd/internal/engine"
 	"navd/internal/fieldlog"
 	"navd/internal/record"
 	"navd/internal/saved"
@@ -23,7 +19,6 @@ import (
 const (
 	imuFileName      = "imu.csv"
 	fixFileName      = "fixes.csv"
-	wheelFileName    = "wheel.csv"
 	solutionFileName = "solution.csv"
 	settingsFileName = "navd.toml"
 	receiverFileName = "gnss.ubx"
@@ -33,40 +28,12 @@ const (
 // maxScales bounds the files of an export, which are all open at once.
 const maxScales = 100
 
-var (
-	fixColumns   = []string{"vn", "ve", "vd", "sn", "se", "sd", "svn", "sve", "svd", "fix", "arrival"}
-	speedColumns = []string{"speed", "arrival"}
-	tickColumns  = []string{"left_ticks", "right_ticks", "arrival"}
-	mixedColumns = []string{"left", "right", "left_ticks", "right_ticks", "arrival"}
-	sideColumns  = []string{"left", "right", "arrival"}
-)
-
 // ExportOptions says which field log to write as files, and where.
 type ExportOptions struct {
 	Files    []string // the parts of one run
 	Dir      string
 	Force    bool      // replace files that exist
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
-}
-
-// scale is the inputs of one timeline. Each gets files of its own, since t must increase in a file.
-type scale struct {
-	timeline      uint32
-	inputs        uint64
-	imuColumns    []string
-	wheelColumns  []string // nil if there is no wheel sample
-	imu           *record.CSVWriter
-	fixes, wheel  aidFile
-	sample        clock.Time // the newest
-	sampleArrival clock.Mono
-	hasSample     bool
-}
-
-// aidFile takes the rows of one kind that are not the IMU's.
-type aidFile struct {
-	*record.CSVWriter
-	last    clock.Time
-	started bool
 }
 
 // byteFile takes a device's bytes as they came.
@@ -90,7 +57,7 @@ type export struct {
 	inputs, missingInputs uint64 // up to where the survey has read
 	receiver, base        byteFile
 	startsLate            bool
-	stray                 int // fixes and wheel samples that do not follow the one before
+	stray                 int // inputs that do not follow the one before
 
 	names    []string
 	files    []*record.File
@@ -126,7 +93,7 @@ func Export(ctx context.Context, opts ExportOptions) (names, warnings []string, 
 		return nil, warnings, err
 	}
 	if e.stray > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d fixes or wheel samples were left out, being no later than the one before them", e.stray))
+		warnings = append(warnings, fmt.Sprintf("%d inputs were left out, being no later than the one before them", e.stray))
 	}
 	for _, file := range e.files {
 		if err := file.Commit(); err != nil {
@@ -174,27 +141,10 @@ func (e *export) survey(m *fieldlog.Message) error {
 		if len(e.scales) == maxScales {
 			return fmt.Errorf("%s: the time scale changes more than %d times: export fewer parts at a time, or replay the log itself", e.Files[0], maxScales)
 		}
-		s = &scale{timeline: in.Event.Timeline}
+		s = newScale(in.Event.Timeline)
 		e.scales = append(e.scales, s)
 	}
-	s.inputs++
-	if in.Event.IMU.HasMag && !slices.Contains(s.imuColumns, "mx") {
-		s.imuColumns = append(s.imuColumns, "mx", "my", "mz")
-	}
-	if in.Event.IMU.HasTemp && !slices.Contains(s.imuColumns, "temp") {
-		s.imuColumns = append(s.imuColumns, "temp")
-	}
-	switch w := &in.Event.Wheel; {
-	case in.Event.Kind != engine.KindWheel:
-	case w.Counts && (s.wheelColumns == nil || slices.Equal(s.wheelColumns, tickColumns)):
-		s.wheelColumns = tickColumns
-	case w.Counts || slices.Contains(s.wheelColumns, "left_ticks"):
-		s.wheelColumns = mixedColumns
-	case w.LeftMPerS != w.RightMPerS:
-		s.wheelColumns = sideColumns
-	case s.wheelColumns == nil:
-		s.wheelColumns = speedColumns
-	}
+	s.survey(&in.Event)
 	return nil
 }
 
@@ -243,35 +193,12 @@ func (e *export) createWith(name string, start []byte) (*record.File, error) {
 	return file, err
 }
 
-func (e *export) createCSV(name string, kind *record.Kind, columns []string) (*record.CSVWriter, error) {
-	file, err := e.create(name)
-	if err != nil {
-		return nil, err
-	}
-	return record.NewCSVWriter(file, kind, columns...)
-}
-
-// createInputs starts the files of a scale, with suffix in their names.
-func (e *export) createInputs(s *scale, suffix string) (err error) {
-	named := func(name string) string { return strings.Replace(name, ".", suffix+".", 1) }
-	if s.imu, err = e.createCSV(named(imuFileName), record.IMU, s.imuColumns); err != nil {
-		return err
-	}
-	if s.fixes.CSVWriter, err = e.createCSV(named(fixFileName), record.Fix, fixColumns); err != nil {
-		return err
-	}
-	if s.wheelColumns != nil {
-		s.wheel.CSVWriter, err = e.createCSV(named(wheelFileName), record.Wheel, s.wheelColumns)
-	}
-	return err
-}
-
 func (e *export) createFiles(settings []byte) (err error) {
 	if err := os.MkdirAll(e.Dir, 0o777); err != nil {
 		return fmt.Errorf("%s: cannot make the folder: %w", e.Dir, withoutPath(err))
 	}
 	if len(e.scales) == 0 {
-		e.scales = []*scale{{}}
+		e.scales = []*scale{newScale(0)}
 	}
 	longest := slices.MaxFunc(e.scales, func(a, b *scale) int { return cmp.Compare(a.inputs, b.inputs) })
 	for i, s := range e.scales {
@@ -323,31 +250,4 @@ func (e *export) write(m *fieldlog.Message) (err error) {
 		}
 	}
 	return err
-}
-
-// writeInput dates an aid's arrival by the IMU's newest sample, so that a replay of the
-// files meets the two in the order that the daemon did.
-func (e *export) writeInput(s *scale, in *fieldlog.Input) error {
-	t := *in.Event.Time()
-	if in.Event.Kind == engine.KindIMU {
-		s.sample, s.sampleArrival, s.hasSample = t, in.Arrival, true
-		return s.imu.Write(&in.Event, t)
-	}
-	file := &s.fixes
-	if in.Event.Kind == engine.KindWheel {
-		file = &s.wheel
-	}
-	if file.CSVWriter == nil { // the first wheel sample came after the survey
-		return nil
-	}
-	if file.started && t.Sub(file.last) < record.TimeResolution {
-		e.stray++
-		return nil
-	}
-	file.last, file.started = t, true
-	delay := in.Arrival.Sub(in.Made)
-	if s.hasSample {
-		delay = s.sample.Sub(t) + max(in.Arrival.Sub(s.sampleArrival), record.TimeResolution)
-	}
-	return file.Write(&in.Event, t.Add(min(max(delay, 0), time.Hour))) // a file may state no more
 }

@@ -12,7 +12,7 @@ func TestTicksAreExportedAsCounts(t *testing.T) {
 	if _, _, err := Export(t.Context(), ExportOptions{Files: []string{"../fieldlog/testdata/version2.mcap"}, Dir: dir}); err != nil {
 		t.Fatal(err)
 	}
-	text, err := os.ReadFile(filepath.Join(dir, wheelFileName))
+	text, err := os.ReadFile(filepath.Join(dir, "wheel.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"navd/internal/gnss/receiver"
 	"navd/internal/gnss/rinex"
 	"navd/internal/record"
+	"navd/internal/sensor"
 	"navd/internal/solver"
 )
 
@@ -123,6 +124,9 @@ func (r *run) startCapture(ctx context.Context, opts Options, c *capture, head [
 	}
 	if vehicle := opts.Engine.Vehicle; r.wheel == nil && r.imu != nil && (vehicle == engine.Car || vehicle == engine.Rover) {
 		rows = withWheels(rows, &c.decoder)
+	}
+	if r.imu != nil && r.readings[sensor.Heading] == nil {
+		rows = withHeadings(rows, &c.decoder)
 	}
 	return r.gnss.start(rows, "byte", 1)
 }

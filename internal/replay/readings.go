@@ -4,12 +4,17 @@ import (
 	"context"
 	"fmt"
 
+	"navd/internal/checkup"
 	"navd/internal/record"
 	"navd/internal/sensor"
 )
 
 // openReadings opens the files of the sensors that send readings, if they can be of use.
 func (r *run) openReadings(ctx context.Context, opts Options) error {
+	placed := opts.GNSS != "" || opts.Readings[sensor.LBL] != "" || opts.Readings[sensor.Pose] != "" && opts.Engine.Sensors.Pose.Origin != nil
+	if checkup.NeedsPlace(&opts.Engine) && !placed {
+		r.summary.Warnings = append(r.summary.Warnings, checkup.Adrift)
+	}
 	for kind := range sensor.Kinds {
 		path := opts.Readings[kind]
 		if path == "" {

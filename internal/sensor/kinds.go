@@ -76,7 +76,7 @@ var specs = [Kinds]Spec{
 		[][]int{{0, 1, 2}, {3}, {4}, {5}, {6}},
 	},
 	Depth:   {"depth", "a depth gauge", []Column{{"depth", "a depth in m", 1, -100, 12e3, false}}, [][]int{{0}}},
-	Baro:    {"baro", "a barometer", []Column{{"pressure", "a pressure in Pa", 1, 2e3, 130e3, false}}, [][]int{{0}}},
+	Baro:    {"baro", "a barometer", []Column{{"pressure", "a pressure in Pa (multiply hPa by 100)", 1, 2e3, 130e3, false}}, [][]int{{0}}},
 	Heading: {"heading", "true heading, as from two antennas", []Column{angle("yaw"), spread("syaw")}, [][]int{{0}}},
 	LBL: {
 		"lbl", "round-trip times to acoustic transponders",

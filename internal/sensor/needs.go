@@ -3,6 +3,8 @@ package sensor
 import (
 	"errors"
 	"slices"
+
+	"navd/internal/clock"
 )
 
 var errNoTransponders = errors.New("lbl rows are of no use without lbl.transponders: " +
@@ -15,6 +17,10 @@ func (r *Rig) Lacks(kind Kind) error {
 	}
 	return nil
 }
+
+// Follows reports whether a reading may stand after one whose time is newest. Several may share
+// a time, and a reply may come after a ping that was sent while it was on its way.
+func (r *Reading) Follows(newest clock.Time) bool { return r.Due().Sub(newest) > -clock.Resolution }
 
 // Stranger returns the transponder that a reading comes from, if the rig has no such one.
 func (r *Rig) Stranger(reading *Reading) (id int, is bool) {

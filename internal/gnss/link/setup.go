@@ -11,6 +11,9 @@ import (
 	"navd/internal/gnss/ubx"
 )
 
+// relPosBytes is a frame of NAV-RELPOSNED, which has the heading of two antennas.
+const relPosBytes = 72
+
 // setUp is what is known of the receiver, and what was done to it. The steps follow in
 // the order of this file; each starts the next when its answer comes.
 type setUp struct {
@@ -213,6 +216,9 @@ func (l *Link) remaining() []change {
 	}
 	if l.settings.Wheels && (!s.onUART() || baudFor(l.demand()+skyBytesPerS+esfBytesPerS) <= l.baud) {
 		changes = append(changes, s.message(ubx.IDEsfMeas, 1).whereOffered()) // it repeats the IMU's readings too
+	}
+	if !s.onUART() || baudFor(l.demand()+skyBytesPerS+relPosBytes/s.period.Seconds()) <= l.baud {
+		changes = append(changes, s.message(ubx.IDNavRelPosNED, 1).whereOffered())
 	}
 	if s.raw {
 		changes = append(changes, s.message(ubx.IDRxmRawx, 1).whereOffered(), s.message(ubx.IDRxmSfrbx, 1).whereOffered())

@@ -24,7 +24,7 @@ const (
 	GSV
 	VTG
 	ZDA
-	HDT
+	HDT // or THS, which has replaced it
 )
 
 // Locates reports whether sentences of this kind have a place for a position.
@@ -104,14 +104,17 @@ func (s *Sentence) Parse(frame []byte) bool {
 		if len(f.at[4]) > 0 {
 			s.Date = date(fullYear(f.count(4, 9999)), f.count(3, 99), f.count(2, 99))
 		}
-	case "HDT":
+	case "HDT", "THS":
 		s.Kind, s.yawDeg = HDT, f.number(1)
+		if mode := f.letter(2); address[2] == 'T' && mode != 'A' && mode != 'D' { // estimated, manual, simulated or void
+			s.yawDeg.given = false
+		}
 		f.bad = f.bad || s.yawDeg.value < 0 || s.yawDeg.value > 360
 	}
 	return !f.bad
 }
 
-// YawRad returns the true heading of an HDT, if the receiver has one.
+// YawRad returns the true heading of an HDT or a THS, if the receiver has measured one.
 func (s *Sentence) YawRad() (yaw float64, ok bool) {
 	return s.yawDeg.value * geo.Degree, s.yawDeg.given
 }

@@ -21,16 +21,13 @@ type Stats struct {
 	Malformed uint64 // messages with a good checksum, but too short or with impossible values
 }
 
-// Heading is the true heading of an HDT sentence, which states no time.
-type Heading struct {
-	YawRad  float64
-	Arrival clock.Mono
-}
-
 // Decoder follows one receiver's stream. The zero value is ready. It does not allocate.
 type Decoder struct {
 	// Tap, if set, sees each frame before it is decoded. The frame holds until it returns.
 	Tap func(*scan.Frame)
+
+	// OnHeading, if set, gets each heading after its epoch. The heading holds until it returns.
+	OnHeading func(*Heading)
 
 	// Recorded says that the stream may truly be old, so a date before OldBefore is
 	// flagged and not mended.
@@ -42,9 +39,8 @@ type Decoder struct {
 	ubx      ubxEpochs
 	nmea     nmeaEpochs
 
-	sky        sky
-	heading    Heading
-	hasHeading bool
+	sky      sky
+	headings headings
 
 	lastTime     clock.Time // of the last epoch yielded
 	lastProtocol scan.Protocol
@@ -76,9 +72,6 @@ func (d *Decoder) Flush(yield func(Epoch)) {
 // Stats returns the counts so far.
 func (d *Decoder) Stats() Stats { return Stats{d.scanner.Stats(), d.epochs, d.undated, d.malformed} }
 
-// Heading returns that of the latest HDT, unless it had none.
-func (d *Decoder) Heading() (h Heading, ok bool) { return d.heading, d.hasHeading }
-
 func (d *Decoder) emit(e Epoch, yield func(Epoch)) {
 	if e.Fix.Check() != nil {
 		d.malformed++
@@ -102,4 +95,6 @@ func (d *Decoder) emit(e Epoch, yield func(Epoch)) {
 	d.lastTime, d.lastProtocol = e.Fix.Time, e.Protocol
 	d.epochs++
 	yield(e)
+	d.headings.Epoch, d.headings.unheaded = e, true
+	d.pairHeading()
 }

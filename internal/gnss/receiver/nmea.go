@@ -36,8 +36,9 @@ func (d *Decoder) takeNMEA(frame *scan.Frame, yield func(Epoch)) bool {
 	e := &d.nmea
 	switch {
 	case s.Kind == nmea.HDT:
-		d.heading.Arrival = frame.LastRead
-		d.heading.YawRad, d.hasHeading = s.YawRad()
+		if yaw, ok := s.YawRad(); ok && e.open { // it states no time
+			return d.takeHeading(yaw, 0, e.TimeOfDay, frame)
+		}
 	case s.Kind.Locates() && s.HasTime:
 		e.located, d.ubx.outranked = true, outrankedEpochs
 		d.openNMEA(s.TimeOfDay, frame, yield)

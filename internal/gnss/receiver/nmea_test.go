@@ -268,7 +268,7 @@ func TestCorruptBytesCostOnlyTheirFrame(t *testing.T) {
 func TestHeadingAndSatellites(t *testing.T) {
 	var d Decoder
 	push := func(bodies ...string) { d.Push([]byte(sentence(bodies...)), 7, func(Epoch) {}) }
-	push("HEHDT,90.0,T", "GPGSV,1,1,01,09,1,1,1,1", "GPGSV,1,1,02,01,40,083,36,02,,,,1", "GPGSV,1,1,01,01,40,083,41,8",
+	push("GPGSV,1,1,01,09,1,1,1,1", "GPGSV,1,1,02,01,40,083,36,02,,,,1", "GPGSV,1,1,01,01,40,083,41,8",
 		"GAGSV,1,1,01,01,10,200,30,7", "GNGSA,A,3,01,,,,,,,,,,,,2,1,1,3")
 	want := []nmea.Satellite{
 		{System: nmea.GPS, ID: 1, ElevationDeg: 40, AzimuthDeg: 83, HasDirection: true, CN0DBHz: 41},
@@ -277,13 +277,6 @@ func TestHeadingAndSatellites(t *testing.T) {
 	}
 	if got := slices.Collect(d.Satellites()); !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)
-	}
-	if h, ok := d.Heading(); !ok || h != (Heading{90 * geo.Degree, 7}) {
-		t.Errorf("got %+v, %v", h, ok)
-	}
-	push("GPHDT,,T")
-	if _, ok := d.Heading(); ok {
-		t.Error("an empty HDT left a heading")
 	}
 }
 

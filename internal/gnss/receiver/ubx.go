@@ -125,6 +125,8 @@ func (d *Decoder) takeUBX(frame *scan.Frame, yield func(Epoch)) bool {
 			return false
 		}
 		e.hasEOE = e.hasEOE || m.ITOW == e.iTOW
+	case ubx.IDNavRelPosNED:
+		return d.takeRelPos(payload, frame)
 	case ubx.IDNavSat:
 		return d.sky.takeNavSat(payload, frame.LastRead)
 	default:

@@ -13,19 +13,20 @@ var outputs = map[ID]struct {
 	name string
 	key  Key
 }{
-	IDNavPVT:      {"NAV-PVT", 0x20910006},
-	IDNavHPPosLLH: {"NAV-HPPOSLLH", 0x20910033},
-	IDNavTimeGPS:  {"NAV-TIMEGPS", 0x20910047},
-	IDNavTimeLS:   {"NAV-TIMELS", 0x20910060},
-	IDNavEOE:      {"NAV-EOE", 0x2091015F},
-	IDNavSat:      {"NAV-SAT", 0x20910015},
-	IDMonHW:       {"MON-HW", 0x209101B4},
-	IDMonRF:       {"MON-RF", 0x20910359},
-	IDTimTP:       {"TIM-TP", 0x2091017D},
-	IDEsfRaw:      {"ESF-RAW", 0x2091029F},
-	IDEsfMeas:     {"ESF-MEAS", 0x20910277},
-	IDRxmRawx:     {"RXM-RAWX", 0x209102A4},
-	IDRxmSfrbx:    {"RXM-SFRBX", 0x20910231},
+	IDNavPVT:       {"NAV-PVT", 0x20910006},
+	IDNavHPPosLLH:  {"NAV-HPPOSLLH", 0x20910033},
+	IDNavTimeGPS:   {"NAV-TIMEGPS", 0x20910047},
+	IDNavTimeLS:    {"NAV-TIMELS", 0x20910060},
+	IDNavEOE:       {"NAV-EOE", 0x2091015F},
+	IDNavSat:       {"NAV-SAT", 0x20910015},
+	IDNavRelPosNED: {"NAV-RELPOSNED", 0x2091008D},
+	IDMonHW:        {"MON-HW", 0x209101B4},
+	IDMonRF:        {"MON-RF", 0x20910359},
+	IDTimTP:        {"TIM-TP", 0x2091017D},
+	IDEsfRaw:       {"ESF-RAW", 0x2091029F},
+	IDEsfMeas:      {"ESF-MEAS", 0x20910277},
+	IDRxmRawx:      {"RXM-RAWX", 0x209102A4},
+	IDRxmSfrbx:     {"RXM-SFRBX", 0x20910231},
 }
 
 // KeyMsgOut returns the key that has a port send a message at every n-th epoch. The
