@@ -48,8 +48,8 @@ func newCalibrateMagCommand() *cobra.Command {
 		Long: `Mag fits hard and soft iron to a recording, and prints the settings to paste.
 
 Record with the IMU in its vehicle, away from other steel and magnets. Turn the vehicle
-slowly through a full circle on each of its six sides. If it cannot be lifted, take it
-twice round a level circle: that gives a fit that holds near level.
+slowly through a full circle on each of its six sides. If it cannot be lifted, let it stand
+for 10 s and then take it round a level circle each way: that fit holds near level.
 
 LOG is a field log: a file, the parts of a run, or a folder. Of the settings, only
 imu.axes matters, to name the orientations that are missing. A log has its own.`,

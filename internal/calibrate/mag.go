@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	minMarks         = 40  // two for each unknown
+	minMarks         = 40  // about two for each unknown
 	maxReadingMicroT = 1e6 // beyond this it is no reading, even in nT
 
 	// The RMS tilt about the mean, above which a recording shows the vertical hard iron, and
@@ -25,13 +25,14 @@ const (
 	maxMisfitShare                 = 0.1     // of the field
 	maxHeadingErrorRad             = 5 * geo.Degree
 	maxAxisTurnRad                 = 35 * geo.Degree // more than iron or a careless mount gives
+	maxVerticalSigmaMicroT         = 2
 	minFaceMarks                   = 5
 
 	// A gap in the headings of a level fit is named above the first, and refused above the second.
 	namedGapRad, maxGapRad = 30 * geo.Degree, 120 * geo.Degree
 
 	adviceTumble = "turn it slowly through a full circle on each of its six sides"
-	adviceTurn   = adviceTumble + ", or take a vehicle twice round a level circle"
+	adviceTurn   = adviceTumble + ", or let a vehicle stand for 10 s and then take it round a level circle each way"
 )
 
 // faces are the ways that a vehicle can lie, by where up is in its body's axes.
@@ -76,14 +77,18 @@ func (w *Swing) Fit(axes imu.Axes) (Mag, error) {
 	f.axes = axesAbout(upSum.Unit())
 	tiltRad := math.Acos(min(upSum.Norm()/float64(len(f.marks)), 1))
 	c := Mag{Level: tiltRad < tumbledRad, VerticalKnown: tiltRad > rockedRad}
-	offsets, softEnd, ups := 2, atOtherSoft, f.axes[2:]
-	if c.VerticalKnown {
-		offsets = 3
-	}
+	f.level = c.Level
+	fresh, solved := f, false
 	if !c.Level {
-		softEnd, ups = unknowns, f.axes[:]
+		solved = f.solve(w, 3, unknowns)
+	} else if c.VerticalKnown { // unless braking and cornering have passed for tilt
+		solved = f.solve(w, 3, atOtherSoft) && f.verticalSigmaMicroT() < maxVerticalSigmaMicroT
 	}
-	if !f.solve(w, offsets, softEnd) {
+	if c.Level && !solved {
+		f, c.VerticalKnown = fresh, false
+		solved = f.solve(w, 2, atRockedSoft)
+	}
+	if !solved {
 		return Mag{}, errors.New("the readings fit no ellipsoid: away from steel and magnets, " + adviceTurn)
 	}
 	var kept []mark
@@ -96,6 +101,10 @@ func (w *Swing) Fit(axes imu.Axes) (Mag, error) {
 	c.Iron, c.StrengthMicroT, c.ScatterMicroT = m.iron, m.strength, f.noiseMicroT[misfitStrength]
 	c.LeftOut = 1 - float64(len(kept))/float64(len(f.marks))
 	turnMicroT := geo.FromArray([3]float64(f.noiseMicroT[misfitTurn:])).Norm() / math.Sqrt(2*3) // of one sight on one axis
+	ups := f.axes[:]
+	if c.Level {
+		ups = []geo.Vec3{f.marks[0].up}
+	}
 	c.HeadingErrorRad = math.Hypot(f.headingSigmaRad(ups), max(c.ScatterMicroT, turnMicroT)/f.horizontalMicroT())
 	c.Missing = missingFaces(kept, axes)
 

@@ -26,7 +26,10 @@ func tumble(s float64) geo.Euler {
 	return geo.Euler{RollRad: 0.37 * s, PitchRad: 1.4 * math.Sin(0.23*s), YawRad: 0.61 * s}
 }
 
-func circle(s float64) geo.Euler { return geo.Euler{YawRad: 0.15 * s} }
+// circle stands for 10 s, and then goes round each way.
+func circle(s float64) geo.Euler {
+	return geo.Euler{YawRad: 3.3 * (1 - math.Cos(max(s-10, 0)*math.Pi/40))}
+}
 
 // ironRig has its magnetometer turned by 3.5°, which no ellipsoid shows.
 func ironRig(motion func(float64) geo.Euler) rig {
@@ -119,11 +122,19 @@ func TestMissingOrientationsAreNamed(t *testing.T) {
 
 func TestLevelFit(t *testing.T) {
 	r := ironRig(circle)
-	r.strain = geo.Mat3{{X: 1.15, Y: 0.06}, {X: 0.06, Y: 0.9}, {Z: 1}}
+	r.strain = geo.Mat3{{X: 1.15, Y: 0.06, Z: -0.04}, {X: 0.06, Y: 0.9, Z: 0.05}, {X: -0.04, Y: 0.05, Z: 1}}
 	if c := r.check(t, 0.7); !c.Level || c.VerticalKnown || !strings.Contains(c.Summary(), "only near level") {
 		t.Errorf("got %+v", c)
 	}
-	r.motion = func(s float64) geo.Euler { return geo.Euler{RollRad: 0.17 * math.Sin(s), YawRad: 0.15 * s} }
+	driven := r
+	driven.spoil = func(s float64, sample *imu.Sample) {
+		sample.AccelMPerS2 = sample.AccelMPerS2.Add(geo.Vec3{X: 2 * math.Cos(0.4*s), Y: 6 * math.Abs(sample.GyroRadPerS.Z)})
+		sample.GyroRadPerS.Y += 0.08
+	}
+	if c := driven.check(t, 1); !c.Level || c.VerticalKnown {
+		t.Errorf("braking and cornering: got %+v", c)
+	}
+	r.motion = func(s float64) geo.Euler { return geo.Euler{RollRad: 0.17 * math.Sin(s), YawRad: circle(s).YawRad} }
 	if c := r.check(t, 1); !c.Level || !c.VerticalKnown || math.Abs(c.Iron.OffsetMicroT.Z-r.offset.Z) > 2 {
 		t.Errorf("rocking: got %+v", c)
 	}
@@ -139,6 +150,7 @@ func TestRefusals(t *testing.T) {
 		{"hardly turned", func(float64) geo.Euler { return geo.Euler{} }, nil},
 		{"did not change", tumble, func(_ float64, s *imu.Sample) { s.MagMicroT = geo.Splat(20) }},
 		{"headings from 17", func(s float64) geo.Euler { return geo.Euler{YawRad: 1.5 + 1.55*math.Sin(0.3*s)} }, nil},
+		{"stand for 10 s", func(s float64) geo.Euler { return geo.Euler{YawRad: 0.15 * s} }, nil},
 		{"one axis", func(s float64) geo.Euler { return geo.Euler{PitchRad: 0.5 * s} }, nil},
 		{"along the IMU's", tumble, func(_ float64, s *imu.Sample) { s.MagMicroT.Z *= -1 }},
 		{"in µT", tumble, func(_ float64, s *imu.Sample) { s.MagMicroT = s.MagMicroT.Scale(1000) }},

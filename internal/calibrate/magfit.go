@@ -10,32 +10,38 @@ import (
 	"navd/internal/imu"
 )
 
-// The unknowns, in the order in which a recording frees them. The iron's are along magFit.axes.
+// The places of the unknowns. The iron's are along magFit.axes.
 const (
-	atBias      = 0  // of the gyros, rad/s
-	atScale     = 3  // of the gyros
-	atDelay     = 6  // of the magnetometer behind the gyros, s
-	atStrength  = 7  // of the field, µT
-	atUpward    = 8  // its part along up, µT
-	atOffset    = 9  // hard iron, µT
-	atLevelSoft = 12 // the first two softModes
-	atOtherSoft = 14
-	unknowns    = 20
+	atBias       = 0  // of the gyros, rad/s
+	atScale      = 3  // of the gyros
+	atAccel      = 6  // the accelerometers' bias, m/s²
+	atDelay      = 9  // of the magnetometer behind the gyros, s
+	atStrength   = 10 // of the field, µT
+	atUpward     = 11 // its part along up, µT
+	atOffset     = 12 // hard iron, µT
+	atSoft       = 15 // softModes: those that level turns show,
+	atRockedSoft = 19 // that rocking shows,
+	atOtherSoft  = 21 // and the rest
+	unknowns     = 23
 )
 
 type estimate [unknowns]float64
 
 // priorSigma is the size that each unknown might have. It holds those that a recording does not show.
-var priorSigma = estimate{0.05, 0.05, 0.05, 0.01, 0.01, 0.01, 0.05, 1e3, 1e3, 1e3, 1e3, 1e3, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2}
+var priorSigma = estimate{
+	atBias: 0.05, 0.05, 0.05, atScale: 0.01, 0.01, 0.01, atAccel: 0.2, 0.2, 0.2, atDelay: 0.05,
+	atStrength: 1e3, atUpward: 1e3, atOffset: 1e3, 1e3, 1e3, atSoft: 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2,
+}
 
 // softModes are the ways to strain and turn a sphere, less its size, which no turning shows.
 var softModes = [...]geo.Mat3{
-	{{X: 1}, {Y: -1}, {}}, {{Y: 1}, {X: 1}, {}}, {{Y: 1}, {X: -1}, {}}, {{X: -0.5}, {Y: -0.5}, {Z: 1}},
-	{{Z: 1}, {}, {}}, {{}, {Z: 1}, {}}, {{}, {}, {X: 1}}, {{}, {}, {Y: 1}},
+	{{X: 1}, {Y: -1}, {}}, {{Y: 1}, {X: 1}, {}}, {{}, {}, {X: 1}}, {{}, {}, {Y: 1}},
+	{{Z: 1}, {}, {}}, {{}, {Z: 1}, {}},
+	{{Y: 1}, {X: -1}, {}}, {{X: -0.5}, {Y: -0.5}, {Z: 1}},
 }
 
 const (
-	iterations      = 8    // of each stage; the problem is nearly linear
+	iterations      = 6    // of each stage; the problem is nearly linear
 	nudge           = 1e-6 // for derivatives
 	minNoiseMicroT  = 0.02 // below any real part, so that exact data has a scale
 	outlierSigmas   = 5    // where Tukey's weight reaches zero
@@ -59,6 +65,10 @@ type magFit struct {
 	followed gyroErrors // as the marks were made with
 	axes     geo.Mat3   // rows: two level directions and up, as the sensor mostly lay
 
+	// level leaves gravity out. Cornering tilts it steadily, and each degree would cost two of
+	// heading. The gyros' axis is the vertical instead.
+	level bool
+
 	x           estimate
 	noiseMicroT [misfits]float64
 	weights     []float64 // of each mark
@@ -70,6 +80,7 @@ type magFit struct {
 type model struct {
 	iron                     imu.Iron
 	gyro                     gyroErrors // beyond those followed
+	accelBias                geo.Vec3
 	delayS, strength, upward float64
 }
 
@@ -78,13 +89,13 @@ func (x *estimate) vec(at int) geo.Vec3 { return geo.FromArray([3]float64(x[at:]
 func (f *magFit) model(x estimate) model {
 	soft := geo.Identity()
 	for i, mode := range softModes {
-		soft = soft.AddScaled(x[atLevelSoft+i], mode)
+		soft = soft.AddScaled(x[atSoft+i], mode)
 	}
 	soft = soft.Scale(1 / math.Cbrt(soft[0].Cross(soft[1]).Dot(soft[2])))
 	return model{
 		imu.Iron{OffsetMicroT: f.axes.ApplyT(x.vec(atOffset)), Soft: f.axes.T().Mul(soft).Mul(f.axes)},
 		gyroErrors{x.vec(atBias).Sub(f.followed.biasRadPerS), x.vec(atScale).Sub(f.followed.scale)},
-		x[atDelay], x[atStrength], x[atUpward],
+		x.vec(atAccel), x[atDelay], x[atStrength], x[atUpward],
 	}
 }
 
@@ -106,7 +117,8 @@ func (m *model) misfit(k *mark) [misfits]float64 {
 	field, later := m.field(&k.sight), k.later.toFixed.Apply(m.field(&k.later))
 	drift := k.byBias.Apply(m.gyro.biasRadPerS).Add(k.byScale.Apply(m.gyro.scale))
 	moved := k.toFixed.ApplyT(later.Sub(drift.Cross(later))).Sub(field)
-	return [misfits]float64{field.Norm() - m.strength, field.Dot(k.up) - m.upward, moved.X, moved.Y, moved.Z}
+	up := k.up.Add(k.upByBias.Apply(m.accelBias)).Unit()
+	return [misfits]float64{field.Norm() - m.strength, field.Dot(up) - m.upward, moved.X, moved.Y, moved.Z}
 }
 
 func median(n int, value func(i int) float64) float64 {
@@ -127,6 +139,9 @@ func (f *magFit) weigh(first int, near bool) [][misfits]float64 {
 	}
 	for k := first; k < misfits; k++ {
 		f.noiseMicroT[k] = max(median(len(all), func(i int) float64 { return math.Abs(all[i][k]) })/medianPerSigma, minNoiseMicroT)
+	}
+	if f.level {
+		f.noiseMicroT[misfitUpward] = math.Inf(1)
 	}
 	f.weights = make([]float64, len(all))
 	for i := range all {
@@ -192,16 +207,34 @@ func (f *magFit) solve(w *Swing, offsets, softEnd int) bool {
 	}
 	m := f.model(f.x)
 	f.x[atStrength] = median(len(f.marks), func(i int) float64 { return m.field(&f.marks[i].sight).Norm() })
-	f.x[atUpward] = median(len(f.marks), func(i int) float64 { return m.field(&f.marks[i].sight).Dot(f.marks[i].up) })
+	f.findUpward()
 	f.release(atScale, atOffset)
-	f.release(atLevelSoft, softEnd)
-	for _, near := range []bool{false, true} {
+	f.release(atSoft, softEnd)
+	for _, near := range []bool{false, false, true} {
 		f.followed = gyroErrors{f.x.vec(atBias), f.x.vec(atScale)}
 		if f.marks = w.marks(f.followed); len(f.marks) < minMarks || !f.descend(misfitStrength, near) {
 			return false
 		}
 	}
+	if f.level {
+		f.findUpward()
+	}
 	return true
+}
+
+// findUpward sets the field's part along up, and in a level fit first takes up from the turns.
+func (f *magFit) findUpward() {
+	if f.level {
+		var axis geo.Vec3
+		for _, k := range f.marks {
+			axis = axis.AddScaled(k.rateRadPerS.Dot(f.axes[2]), k.rateRadPerS)
+		}
+		for i := range f.marks {
+			f.marks[i].up = axis.Unit()
+		}
+	}
+	m := f.model(f.x)
+	f.x[atUpward] = median(len(f.marks), func(i int) float64 { return m.field(&f.marks[i].sight).Dot(f.marks[i].up) })
 }
 
 // horizontalMicroT is the part of the field that gives heading.
@@ -214,7 +247,7 @@ func (f *magFit) horizontalMicroT() float64 {
 func (f *magFit) headingSigmaRad(ups []geo.Vec3) float64 {
 	const headings = 8
 	m, models, horizontal := f.model(f.x), f.nudged(), f.horizontalMicroT()
-	slope, solved := mat.NewVecDense(len(models), nil), &mat.VecDense{}
+	slope := mat.NewVecDense(len(models), nil)
 	var variance float64
 	for _, up := range ups {
 		for i := range headings {
@@ -223,11 +256,24 @@ func (f *magFit) headingSigmaRad(ups []geo.Vec3) float64 {
 			for j := range models {
 				slope.SetVec(j, models[j].iron.Correct(reading).Sub(m.iron.Correct(reading)).Dot(north.Cross(up))/(nudge*horizontal))
 			}
-			_ = f.normal.SolveVecTo(solved, slope) // descend has solved with these factors
-			variance += mat.Dot(slope, solved)
+			variance += f.variance(slope)
 		}
 	}
-	return math.Sqrt(variance / float64(headings*len(ups)) * max(float64(len(f.marks))/independentSets, 1))
+	return math.Sqrt(variance / float64(headings*len(ups)))
+}
+
+// verticalSigmaMicroT returns the doubt of the hard iron along up, which must be free.
+func (f *magFit) verticalSigmaMicroT() float64 {
+	slope := mat.NewVecDense(len(f.free), nil)
+	slope.SetVec(slices.Index(f.free, atOffset+2), 1)
+	return math.Sqrt(f.variance(slope))
+}
+
+// variance returns that of a quantity with this slope by the free unknowns.
+func (f *magFit) variance(slope *mat.VecDense) float64 {
+	var solved mat.VecDense
+	_ = f.normal.SolveVecTo(&solved, slope) // descend has solved with these factors
+	return mat.Dot(slope, &solved) * max(float64(len(f.marks))/independentSets, 1)
 }
 
 // axesAbout returns right-handed axes, as rows, whose third is the unit vector z.

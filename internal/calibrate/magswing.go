@@ -9,15 +9,15 @@ import (
 )
 
 const (
-	stepS    = 0.04   // long enough to average noise, and too short for a hand's turn to blur the field
-	maxHoleS = 0.25   // the gyros bridge no longer a hole
-	maxSteps = 360000 // four hours or more, in 100 MB
-	gravityS = 1.5    // the time constant over which a hand's pushes cancel
+	stepS        = 0.04   // long enough to average noise, and too short for a hand's turn to blur the field
+	maxHoleS     = 0.25   // the gyros bridge no longer a hole
+	maxSteps     = 360000 // four hours or more
+	gravitySteps = 100    // to each side, over which a hand's pushes cancel
 
-	markTurnRad  = 3 * geo.Degree // between marks, so that a rest does not outweigh the turns
-	cellMicroT   = 4              // nor a long time in one orientation:
-	marksPerCell = 8              // only so many readings count in a cube of that side
-	maxMarks     = 2000
+	markTurnRad, markSteps = 3 * geo.Degree, 25 // between marks; those at rest show the gyros' bias
+	cellMicroT             = 4                  // so that a long time in one orientation does not outweigh the others,
+	marksPerCell           = 8                  // only so many readings count in a cube of that side
+	maxMarks               = 2000
 
 	// A mark is compared with the field when it has turned this far, or this much later.
 	pairTurnRad, pairS = 60 * geo.Degree, 4
@@ -81,6 +81,7 @@ type mark struct {
 	sight
 	later           sight
 	up              geo.Vec3 // in the sensor's axes
+	upByBias        geo.Mat3 // its slope by the accelerometers' bias
 	byBias, byScale geo.Mat3 // how the gyros' errors turn the fixed axes between the two
 }
 
@@ -89,30 +90,32 @@ func (s *step) rotation(e gyroErrors) geo.Vec3 {
 	return measured.Sub(measured.Times(e.scale)).AddScaled(-s.seconds, e.biasRadPerS)
 }
 
-// follow integrates the gyros, and finds which way is up in the fixed axes. The specific force
-// is smoothed there, forwards and then backwards, so that a steady drift leaves no lag.
-func (w *Swing) follow(e gyroErrors) (toFixed []geo.Quat, up []geo.Vec3) {
-	toFixed, up = make([]geo.Quat, len(w.steps)), make([]geo.Vec3, len(w.steps))
-	q := geo.NoRotation()
+// follow integrates the gyros.
+func (w *Swing) follow(e gyroErrors) []geo.Quat {
+	toFixed, q := make([]geo.Quat, len(w.steps)), geo.NoRotation()
 	for i := range w.steps {
-		s := &w.steps[i]
-		q = q.Mul(geo.Exp(s.rotation(e))).Normalized()
-		toFixed[i], up[i] = q, q.Apply(s.pushMPerS)
-		if i > 0 && w.steps[i-1].stretch == s.stretch {
-			up[i] = up[i].AddScaled(math.Exp(-s.seconds/gravityS), up[i-1])
+		q = q.Mul(geo.Exp(w.steps[i].rotation(e))).Normalized()
+		toFixed[i] = q
+	}
+	return toFixed
+}
+
+// upAt returns up in the sensor's axes at step i, and its slope by the accelerometers' bias. It
+// sums the specific force in the fixed axes, alike before and after, so that a drift leaves no lag.
+func (w *Swing) upAt(i int, toFixed []geo.Quat) (up geo.Vec3, byBias geo.Mat3) {
+	for j := max(i-gravitySteps, 0); j <= min(i+gravitySteps, len(w.steps)-1); j++ {
+		if s := &w.steps[j]; s.stretch == w.steps[i].stretch {
+			weight := 1 + math.Cos(math.Pi*float64(j-i)/gravitySteps)
+			axes := toFixed[i].Inverse().Mul(toFixed[j]).Mat()
+			up, byBias = up.AddScaled(weight, axes.Apply(s.pushMPerS)), byBias.AddScaled(-weight*s.seconds, axes)
 		}
 	}
-	for i := len(up) - 2; i >= 0; i-- {
-		if next := &w.steps[i+1]; next.stretch == w.steps[i].stretch {
-			up[i] = up[i].AddScaled(math.Exp(-next.seconds/gravityS), up[i+1])
-		}
-	}
-	return toFixed, up
+	return up.Unit(), byBias.Scale(1 / up.Norm())
 }
 
 // marks chooses readings that are spread over the orientations.
 func (w *Swing) marks(e gyroErrors) (marks []mark) {
-	toFixed, up := w.follow(e)
+	toFixed := w.follow(e)
 	apart := func(i, j int) float64 { return toFixed[i].Inverse().Mul(toFixed[j]).Log().Norm() }
 	sightAt := func(i int) sight {
 		s := &w.steps[i]
@@ -122,19 +125,20 @@ func (w *Swing) marks(e gyroErrors) (marks []mark) {
 	for i, s := range w.steps {
 		r := s.readingMicroT.Scale(1.0 / cellMicroT)
 		cell := [3]int{int(math.Floor(r.X)), int(math.Floor(r.Y)), int(math.Floor(r.Z))}
-		if s.readings == 0 || up[i].Norm() == 0 || apart(last, i) < markTurnRad {
+		if s.readings == 0 || s.pushMPerS == (geo.Vec3{}) || i-last < markSteps && apart(last, i) < markTurnRad {
 			continue
 		}
 		if last = i; filled[cell] == marksPerCell {
 			continue
 		}
-		m, seconds := mark{sight: sightAt(i), up: toFixed[i].Inverse().Apply(up[i].Unit())}, 0.0
+		m, seconds := mark{sight: sightAt(i)}, 0.0
 		for j := i + 1; j < len(w.steps) && w.steps[j].stretch == s.stretch; j++ {
 			next, axes := &w.steps[j], toFixed[j].Mat()
 			seconds += next.seconds
 			m.byBias, m.byScale = m.byBias.AddScaled(next.seconds, axes), m.byScale.Add(axes.MulDiag(next.turn.Log()))
 			if next.readings > 0 && (seconds > pairS || apart(i, j) > pairTurnRad) {
 				m.later = sightAt(j)
+				m.up, m.upByBias = w.upAt(i, toFixed)
 				marks = append(marks, m)
 				filled[cell]++
 				break
