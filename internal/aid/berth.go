@@ -12,7 +12,7 @@ const (
 	berthLagS = 0.125
 
 	// swayLasts is for how many claims in a row a sway keeps its sign.
-	swayLasts = 16.0
+	swayLasts = 4.0
 )
 
 // Berth says that a vehicle stays in one place, though it may sway there: its velocity is zero

@@ -22,6 +22,10 @@ const (
 // of the second order in the short window that the velocity is taken from, and is left out.
 const windowLeftOut = 4e-3
 
+// berthLeftOut is the same for Berth's longer window. It comes of the rig's hard turn, which no
+// vehicle makes at its berth.
+const berthLeftOut = 0.05
+
 // models lists every measurement model. Each entry adds the model's states to a rig, and
 // returns it ready to linearize.
 var models = []struct {
@@ -38,7 +42,7 @@ var models = []struct {
 	{"Loiter", 3, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED} }},
 	{"Loiter, vertical only", 1, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, from: 2} }},
 	{"Standstill", 3, exact, windowLeftOut, func(*rig) Model { return &Standstill{} }},
-	{"Berth", 3, lagged, windowLeftOut, func(*rig) Model { return &Berth{} }},
+	{"Berth", 3, lagged, berthLeftOut, func(*rig) Model { return &Berth{} }},
 	{"Chassis of a car", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Car()) }},
 	{"Chassis of a rover", 2, lagged, windowLeftOut, func(r *rig) Model { return chassisModel(r, Rover()) }},
 	{"Code", 3, exact, 0, func(r *rig) Model { return rangesModel(r, false) }},

@@ -79,7 +79,7 @@ func (e *estimator) leaveBerth() {
 // seekNorth runs at each upkeep: coarse alignment by the compass, and fine alignment in the filter.
 func (e *estimator) seekNorth(seconds float64) {
 	g := &e.north
-	if g.seconds += seconds; g.over {
+	if g.seconds, e.noise.atRest = g.seconds+seconds, 0; g.over {
 		return
 	}
 	verdict, lat := NorthSeeking, 0.0
@@ -122,17 +122,26 @@ func (e *estimator) staysPut() bool {
 
 // takeBearing uses the compass if it knows better than the filter.
 func (e *estimator) takeBearing(latRad float64) NorthVerdict {
-	const rateSigmas = 5
+	const (
+		luckOfScatter = 2    // the factor by which that of few blocks may be off
+		rateSigmas    = 5    // how far the rate that is seen may be from the Earth's,
+		rateSlack     = 0.02 // besides this share for local gravity and the scale factors
+	)
 	g, n, spec := &e.north, e.leader(), &e.noise.spec
 	b, level := g.compass.Bearing(latRad), geo.EarthRateRadPerS*math.Cos(latRad)
 	seconds := g.compass.Seconds()
-	// The scatter of few blocks may be small by luck. Going north turns the vertical as a bias does.
-	scatter := max(b.SigmaRad, math.Hypot(1.2*spec.Gyro.Noise, 4*spec.Accel.Noise/geo.StandardGravity/seconds)/math.Sqrt(seconds)/level)
-	scatter = math.Hypot(scatter, n.ins.VelECEF.Norm()/geo.SemiMajorM/level)
+	// The heading's doubt for each unit of a sensor's white noise.
+	byGyro, byAccel := 1.2/math.Sqrt(seconds)/level, 4/geo.StandardGravity/(seconds*math.Sqrt(seconds))/level
+	bench := math.Hypot(byGyro*spec.Gyro.Noise, byAccel*spec.Accel.Noise)
+	if b.SigmaRad > luckOfScatter*bench { // so the vibration has not all cancelled
+		e.noise.atRest = math.Pow(luckOfScatter*b.SigmaRad/byAccel, 2)
+	}
+	// Going north turns the vertical as a bias does.
+	scatter := math.Hypot(max(b.SigmaRad, bench), n.ins.VelECEF.Norm()/geo.SemiMajorM/level)
 	byBias := math.Hypot(spec.Gyro.Bias, spec.Gyro.BiasWalk*math.Sqrt(seconds)) / level
 	sigma := math.Hypot(scatter, byBias)
 	switch {
-	case math.Abs(b.RateShare-1) > rateSigmas*sigma+0.02: // gravity itself varies
+	case math.Abs(b.RateShare-1) > rateSigmas*sigma+rateSlack:
 		return NorthWrongRate
 	case !(scatter < max(ripeRad, byBias/3)):
 		return NorthSeeking

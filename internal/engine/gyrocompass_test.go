@@ -73,12 +73,19 @@ func TestGyrocompassFindsNorth(t *testing.T) {
 	}
 }
 
+func TestGyrocompassOwnsUpToNoise(t *testing.T) {
+	t.Parallel()
+	s := resting(3, imu.Navigation, 45)
+	s.IMU.AccelVibration.Noise = geo.Splat(0.003)
+	atMost(t, "worst heading, in sigmas", placed(s).play(t).where((*row).hasYaw).worst(yawSigmas), 3.5)
+}
+
 func TestGyrocompassOfATacticalGradeIsHonest(t *testing.T) {
 	t.Parallel()
 	for seed, start := range []func(sim.Scenario) rig{placed, withFixes} {
 		s := resting(uint64(seed+1), imu.Tactical, 45)
-		s.DurationS = 150
-		last := start(s).play(t).where((*row).hasYaw).after(100)
+		s.DurationS, s.Faults = 220, []sim.Fault{sim.Outage(0, 150)} // a long wait for a fix teaches no false bias
+		last := start(s).play(t).where((*row).hasYaw).after(200)
 		within(t, "sigma, degrees", last.mean(func(r *row) float64 { return r.AttitudeSigma.YawRad / geo.Degree }), 14, 20)
 		atMost(t, "heading, in sigmas", last.worst(yawSigmas), 3)
 	}

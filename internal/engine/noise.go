@@ -25,6 +25,7 @@ type noiseModel struct {
 	now         mech.Noise
 	sprung      bool // the vehicle rides on wheels
 	road        road
+	atRest      float64 // the accelerometers' squared density that gyro-compassing shows, while it runs
 
 	// Since the last audit: integrals over time, and the corrections at that time.
 	seconds       float64
@@ -53,9 +54,25 @@ func (n *noiseModel) add(s *sample) {
 		shaking.Accel = n.road.discount(shaking.Accel, s.Accel, dt)
 	}
 	n.now = mech.Noise{Accel: sure.Accel.AddScaled(accelShare, shaking.Accel), Gyro: sure.Gyro.AddScaled(gyroShare, shaking.Gyro)}
+	n.now.Accel = n.now.Accel.Max(shaking.Accel.Min(geo.Splat(n.atRest)))
 	n.seconds += dt
 	n.sure.Accumulate(&sure, dt)
 	n.shaking.Accumulate(&shaking, dt)
+}
+
+// outOfPlace reports whether a make-believe place costs more than the IMU's own errors. What the
+// filter then makes of its biases is worse than nothing.
+func (e *estimator) outOfPlace() bool {
+	return e.phase == tiltOnly && e.noise.spec.Gyro.Bias < geo.EarthRateRadPerS
+}
+
+// misplace adds to n.now the Earth's rate and the gravity that such a place gets wrong, as if
+// each lasted for the time in which the filter forgets.
+func (n *noiseModel) misplace() {
+	const gravityMPerS2, lastsS = 0.03, 30.0
+	n.now.Accumulate(&mech.Noise{
+		Accel: geo.Splat(gravityMPerS2 * gravityMPerS2), Gyro: geo.Splat(geo.EarthRateRadPerS * geo.EarthRateRadPerS),
+	}, lastsS)
 }
 
 // review shows the audit the fix that a navigator has just used.
