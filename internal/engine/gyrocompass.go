@@ -134,7 +134,8 @@ func (e *estimator) takeBearing(latRad float64) NorthVerdict {
 	byGyro, byAccel := 1.2/math.Sqrt(seconds)/level, 4/geo.StandardGravity/(seconds*math.Sqrt(seconds))/level
 	bench := math.Hypot(byGyro*spec.Gyro.Noise, byAccel*spec.Accel.Noise)
 	if b.SigmaRad > luckOfScatter*bench { // so the vibration has not all cancelled
-		e.noise.atRest = math.Pow(luckOfScatter*b.SigmaRad/byAccel, 2)
+		density := luckOfScatter * b.SigmaRad / byAccel
+		e.noise.atRest = density * density
 	}
 	// Going north turns the vertical as a bias does.
 	scatter := math.Hypot(max(b.SigmaRad, bench), n.ins.VelECEF.Norm()/geo.SemiMajorM/level)
