@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"navd/internal/clock"
 	"navd/internal/ekf"
 	"navd/internal/geo"
 	"navd/internal/mech"
@@ -105,7 +106,7 @@ func (a *DVL) Fuse(p mech.Process, m *ekf.Measurement, r *sensor.Reading, s *Set
 		}
 		part := Result{Outcome: Rejected, Rows: 1}
 		if math.Abs(r.Values[c]) < noLockMPerS {
-			a.directionBody, a.outvoted = dvlDirection(rig, c), a.agreeing(r, sensor.DVLBeam, c) >= 3
+			a.directionBody, a.outvoted = dvlDirection(rig, c), a.beamsAgreeing(r.Time, c) >= 3
 			part = a.fuseColumn(p, m, r, c)
 		}
 		if result.join(part); part.Outcome.Used() {
@@ -121,10 +122,10 @@ func (a *DVL) Fuse(p mech.Process, m *ekf.Measurement, r *sensor.Reading, s *Set
 	return result
 }
 
-// agreeing counts the reading's other columns, from the given one on, that are not in dispute.
-func (a *DVL) agreeing(r *sensor.Reading, from, but int) (n int) {
-	for c := from; c < dvlColumns; c++ {
-		if c != but && r.Has(c) && !a.gates[c].Disputed() {
+// beamsAgreeing counts the beams, but for one column, that are heard and not in dispute.
+func (a *DVL) beamsAgreeing(t clock.Time, but int) (n int) {
+	for c := sensor.DVLBeam; c < dvlColumns; c++ {
+		if series := &a.channels[c]; c != but && series.begun && t.SecondsSince(series.time()) < dvlPatienceS && !a.gates[c].contested() {
 			n++
 		}
 	}

@@ -66,7 +66,7 @@ func TestSoundingsFindTheVehicle(t *testing.T) {
 		found         bool
 	}{
 		"above the bottom": {rectangle, geo.Vec3{X: 30, Y: 20, Z: -25}, 10, 0, true},
-		"under buoys":      {rectangle, geo.Vec3{X: 30, Y: 20, Z: 25}, 27, 0, true},
+		"under buoys":      {rectangle, geo.Vec3{X: 30, Y: 20, Z: 125}, 127, 0, true},
 		"outside three":    {rectangle[:3], geo.Vec3{X: -40, Y: 120, Z: -50}, 10, 0, true},
 		"with an echo":     {rectangle, geo.Vec3{X: 30, Y: 20, Z: -25}, 10, 60, false},
 		"two":              {rectangle[:2], geo.Vec3{X: 30, Y: 20, Z: -25}, 10, 0, false},

@@ -1,6 +1,8 @@
 package aid
 
 import (
+	"math"
+
 	"navd/internal/clock"
 	"navd/internal/geo"
 )
@@ -21,6 +23,9 @@ type channel struct {
 	begun    bool
 }
 
+// time returns that of the last reading.
+func (c *channel) time() clock.Time { return c.readings.times[0] }
+
 // before takes in a reading and its residual, and returns the variance to give it.
 func (g *grain) before(c *channel, t clock.Time, reading, residual, leastSigma, unknownSigma float64) float64 {
 	least, unknown := leastSigma*leastSigma, unknownSigma*unknownSigma
@@ -31,11 +36,15 @@ func (g *grain) before(c *channel, t clock.Time, reading, residual, leastSigma, 
 	if g.rough.n >= grainSamples {
 		white = min(white, g.rough.variance(0))
 	}
+	most := math.Inf(1)
+	if g.steps.n < 2*grainSamples { // so few cannot tell a spike from noise
+		most = scatterClip * unknown
+	}
 	if d, _, ok := c.readings.add(t, geo.Vec3{X: reading}); ok {
-		g.rough.add(d.X*d.X/whiteGain, least)
+		g.rough.add(min(d.X*d.X/whiteGain, most), least)
 	}
 	if d := residual - c.left; c.begun {
-		g.steps.add(d*d/2, least)
+		g.steps.add(min(d*d/2, most), least)
 	}
 	return max(white, g.misfit.mean, least)
 }
@@ -46,6 +55,9 @@ func (g *grain) after(c *channel, residual float64, o Outcome, leastSigma float6
 		g.misfit.add(residual*residual, leastSigma*leastSigma)
 	}
 }
+
+// contested reports whether a dispute has gone on for longer than chance makes one.
+func (g *Gate) contested() bool { return g.disputed >= minDisputed-1 }
 
 // join adds the account of a part of a reading that was judged alone. The reading is used
 // if any part is, and the parts that were refused are counted beside it.

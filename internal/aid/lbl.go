@@ -139,7 +139,7 @@ func (a *LBL) Recover(p mech.Process, d Dispute) Outcome {
 	heard, against, worstM := 0, 0, 0.0
 	for i := range a.beacons {
 		if b := &a.beacons[i]; b.series.begun && a.ping.SecondsSince(b.heard) < lblPatienceS {
-			if heard++; b.gate.Disputed() {
+			if heard++; b.gate.contested() {
 				against, worstM = against+1, max(worstM, math.Abs(b.series.left))
 			}
 		}

@@ -19,13 +19,15 @@ const (
 
 	// A transponder within afloatM of the surface hangs from a buoy or a hull.
 	afloatM = 5.0
+
+	// geoidM is the farthest that the sea lies from the ellipsoid.
+	geoidM = 110.0
 )
 
 // Soundings finds a first position from the newest range to each transponder.
 type Soundings struct {
-	ranges   [maxBeacons]sounding
-	depthM   float64
-	hasDepth bool
+	ranges [maxBeacons]sounding
+	depthM float64 // zero if unknown
 }
 
 type sounding struct {
@@ -35,7 +37,7 @@ type sounding struct {
 }
 
 // NoteDepth takes in the vehicle's depth.
-func (s *Soundings) NoteDepth(metres float64) { s.depthM, s.hasDepth = metres, true }
+func (s *Soundings) NoteDepth(metres float64) { s.depthM = metres }
 
 // Add takes in a range. Once every transponder has answered, or one of them twice, it
 // returns the transducer's position and its doubt, if three or more ranges agree on one.
@@ -65,11 +67,13 @@ func (s *Soundings) Add(r *sensor.Reading, rig *sensor.LBLRig) (at geo.Geodetic,
 	plane, axes := geo.Locate(centre)
 
 	// Transponders lie nearly in a plane, so a mirror image fits about as well. They are
-	// taken to be on the bottom, unless the ranges refute that or the depth has them afloat.
+	// taken to be on the bottom, unless the ranges refute that, or the depth has them afloat
+	// at sea where it would otherwise put the surface higher than any sea.
 	ecef, misfitM := trilaterate(set, centre.AddScaled(-longestM, axes[2]))
 	below, belowMisfitM := trilaterate(set, centre.AddScaled(longestM, axes[2]))
 	under, _ := geo.Locate(below)
-	afloat := s.hasDepth && s.depthM > afloatM && math.Abs(under.HeightM+s.depthM-plane.HeightM) < afloatM+slackM
+	over, _ := geo.Locate(ecef)
+	afloat := plane.HeightM < geoidM && over.HeightM+s.depthM > geoidM && math.Abs(under.HeightM+s.depthM-plane.HeightM) < afloatM+slackM
 	if belowMisfitM < slackM && (afloat || misfitM > slackM) {
 		ecef, misfitM = below, belowMisfitM
 	}
