@@ -48,6 +48,8 @@ func newStampRig(t *testing.T) *stampRig {
 		list, s := &r.imu, stamped{*in.Event.Time(), in.Event.Timeline, onMono}
 		switch in.Event.Kind {
 		case engine.KindIMU:
+		case engine.KindReading: // these may share a time
+			return
 		case engine.KindFix, engine.KindRanges:
 			list = &r.fixes
 		case engine.KindWheel:

@@ -59,9 +59,11 @@ func examineInput(ctx context.Context, s config.Settings, _ Host) (f findings) {
 
 	if rows.bad > 0 {
 		name := "rows"
-		if streamed {
+		switch {
+		case slices.Max(rows.readings[:]) > 0: // they may be any sensor's
+		case streamed:
 			name = "imu rows"
-		} else if wheeled {
+		case wheeled:
 			name = "wheel rows"
 		}
 		f.add(fail, name, "%d bad rows: correct the sender; the last: %v", rows.bad, rows.lastBad)

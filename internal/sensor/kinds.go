@@ -44,20 +44,29 @@ const (
 
 // The columns of Depth, Baro, Heading and LBL.
 const (
-	DepthM                  = 0
-	PressurePa              = 0
-	Yaw, YawSigma           = 0, 1
-	Transponder, TravelTime = 0, 1
+	DepthM      = 0
+	PressurePa  = 0
+	Yaw         = 0
+	YawSigma    = 1
+	Transponder = 0
+	TravelTime  = 1
 )
 
 // The columns of Attitude: roll, pitch and yaw, and their deviations.
-const AttitudeAngles, AttitudeSigmas = 0, 3
+const (
+	AttitudeAngles = 0
+	AttitudeSigmas = 3
+)
 
 // The columns of Pose: three each of position, angles and velocity in its own frame, and one
 // deviation for each of those.
 const (
-	PosePosition, PoseAngles, PoseVelocity               = 0, 3, 6
-	PosePositionSigma, PoseAngleSigma, PoseVelocitySigma = 9, 10, 11
+	PosePosition      = 0
+	PoseAngles        = 3
+	PoseVelocity      = 6
+	PosePositionSigma = 9
+	PoseAngleSigma    = 10
+	PoseVelocitySigma = 11
 )
 
 func speed(name string) Column { return Column{name, "a speed in m/s", 1, -500, 500, false} }
