@@ -73,8 +73,8 @@ func (a *Heading) Insists() bool { return a.insisted }
 // Astray reports whether motion has pulled the mounting too far for a linear model.
 func (a *Heading) Astray() bool { return a.astray }
 
-// Disown forgets that the readings ever agreed, when the heading is sought by motion instead.
-func (a *Heading) Disown() { a.agreedS, a.astray, a.run = 0, false, headingRun{} }
+// disown forgets that the readings ever agreed.
+func (a *Heading) disown() { a.agreedS, a.astray, a.run = 0, false, headingRun{} }
 
 // observe takes a reading in, and reports whether it has a heading.
 func (a *Heading) observe(p mech.Process, r *sensor.Reading, s *Setting) bool {
@@ -114,7 +114,7 @@ func (a *Heading) HeadingError(p mech.Process, m *ekf.Measurement, r *sensor.Rea
 		return Estimate{}, false
 	}
 	turn, ok := a.residual(p, m)
-	a.Disown()
+	a.disown()
 	a.Gate, a.insisted, a.lastAt = Gate{}, false, 0
 	// The reading is fused next, which ties the heading to the mounting. So the doubt is wide.
 	return Estimate{turn, min(3*math.Sqrt(a.variance+p.Filter().Variance(a.mount))+unknownHeadingRad, glancedMountRad)}, ok
@@ -143,7 +143,7 @@ func (a *Heading) Fuse(p mech.Process, m *ekf.Measurement, r *sensor.Reading, s 
 	case !s.Proven:
 		a.insisted = true
 	default:
-		a.remount(p, before)
+		a.remount(p, before, s.Rig.Heading.MountRad)
 		result.Outcome = Reanchored
 	}
 	a.lastAt = r.Time
@@ -160,11 +160,15 @@ func (a *Heading) outlasts(t clock.Time, residualRad float64) bool {
 	return a.run.readings >= leastHeadingsAlike && t.SecondsSince(a.run.since) >= max(shortestFlipS, min(a.agreedS, longestFlipS))
 }
 
-// remount puts a lasting residual down to the mounting.
-func (a *Heading) remount(p mech.Process, residualRad float64) {
+// remount puts a lasting residual down to the mounting. If that undoes an earlier flip, the
+// declared one holds again.
+func (a *Heading) remount(p mech.Process, residualRad, declaredRad float64) {
 	a.expected, a.freed, a.Gate = Estimate{p.Filter().Value(a.mount) + residualRad, glancedMountRad}, true, Gate{}
+	if math.Abs(residualRad) > math.Pi/2 && math.Abs(geo.WrapAngle(a.expected.Value-declaredRad)) < glancedMountRad {
+		a.expected, a.freed = Estimate{declaredRad, sightedMountRad}, false
+	}
 	expect(p.Filter(), a.mount, a.expected)
-	a.Disown()
+	a.disown()
 }
 
 // reviewMount frees the mounting when motion has shown it to be wrong.

@@ -91,7 +91,7 @@ func (a *Pose) prepare(p mech.Process, m *ekf.Measurement, t clock.Time, s *Sett
 		a.strict = true
 		f.begin(p.Filter(), at, t, &s.Rig.Pose, s.Placed)
 	}
-	f.follow(p.Filter(), at, t, f.driftM(in, s.Fixes))
+	f.follow(p.Filter(), at, t, f.driftM(in, s))
 	was := f.oriented
 	switch {
 	case f.oriented:

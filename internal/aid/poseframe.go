@@ -45,20 +45,22 @@ func (f *poseFrame) begin(filter *ekf.Filter, atECEF geo.Vec3, t clock.Time, rig
 	f.offset = filter.MustAdd(ekf.Prior{Name: "pose frame offset", Size: 3, Sigma: surveyedM})
 	f.turn = filter.MustAdd(ekf.Prior{Name: "pose frame yaw", Size: 1, Sigma: surveyedRad})
 	_, f.toNED = geo.Locate(atECEF)
-	if f.pivotECEF, f.time = atECEF, t; rig.Origin == nil {
+	if f.pivotECEF, f.time = atECEF, t; rig.Origin == nil || !placed {
 		return
 	}
-	if f.settledRad, f.oriented = rig.YawRad, true; placed {
-		f.toNED, f.given, f.anchored = rig.Origin.ECEFToNED(), true, true
-		f.pivotECEF = rig.Origin.ECEF()
-		f.movePivot(filter, f.toNED.Apply(atECEF.Sub(f.pivotECEF)))
-	}
+	f.toNED, f.pivotECEF, f.settledRad = rig.Origin.ECEFToNED(), rig.Origin.ECEF(), rig.YawRad
+	f.given, f.anchored, f.oriented = true, true, true
+	f.movePivot(filter, f.toNED.Apply(atECEF.Sub(f.pivotECEF)))
 }
 
 // driftM returns the slip for each √m. A given frame that no fix can check is taken to slip
 // no more than its readings scatter, so that motion capture keeps its millimetres.
-func (f *poseFrame) driftM(in *poseReading, fixes bool) float64 {
-	if f.given && !fixes {
+// With no place at all the frame is the only reference, and is followed closely.
+func (f *poseFrame) driftM(in *poseReading, s *Setting) float64 {
+	if !s.Placed {
+		return leastPoseM
+	}
+	if f.given && !s.Fixes {
 		return min(math.Sqrt(in.variance), slamDriftM)
 	}
 	return slamDriftM
@@ -103,7 +105,7 @@ const (
 	// The yaw is fitted to strides of fitStrideS. It is taken after leastStrides, if it is good
 	// to fittedYawRad, and the fit forgets over fitMemory strides.
 	fitStrideS, leastStrides, fitMemory = 1.0, 5, 30.0
-	fittedYawRad                        = 4 * geo.Degree
+	fittedYawRad                        = 8 * geo.Degree
 )
 
 // yawFit finds the yaw of a frame whose readings have no attitude, as the angle between their

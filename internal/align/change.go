@@ -46,6 +46,9 @@ func (c *Change) Add(iv *mech.Interval, antennaBody geo.Vec3, noise *mech.Noise)
 	}
 }
 
+// Note takes in a change that the body's own axes do not show, as when an aircraft banks.
+func (c *Change) Note(mPerS2 float64) { c.peak2 = max(c.peak2, mPerS2*mPerS2) }
+
 // Forget drops the changes so far.
 func (c *Change) Forget() { c.peak2 = 0 }
 

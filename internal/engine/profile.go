@@ -24,7 +24,9 @@ type flight struct {
 	unsteadyS float64
 	launched  bool
 
-	rate, force geo.Vec3 // recent means, in body axes
+	ageS        float64
+	rate, force geo.Vec3 // means over bankS, in body axes
+	slowRate    geo.Vec3 // and over manoeuvreS
 	banked      bool     // at the last upkeep
 }
 
@@ -41,8 +43,24 @@ func (e *estimator) watchFlight(s *sample, steady bool) {
 		f.unsteadyS = 0
 	}
 	f.launched = f.launched || f.unsteadyS > restlessS || steady && e.underWay()
-	gain := min(dt/bankS, 1)
+	f.ageS += dt
+	f.slowRate = f.slowRate.AddScaled(min(dt/min(manoeuvreS, f.ageS), 1), s.Gyro.Sub(f.slowRate))
+	gain := min(dt/min(bankS, f.ageS), 1)
 	f.rate, f.force = f.rate.AddScaled(gain, s.Gyro.Sub(f.rate)), f.force.AddScaled(gain, s.Accel.Sub(f.force))
+	if e.phase == searching {
+		e.noteBank()
+	}
+}
+
+// noteBank shows the search for heading that an aircraft has tilted its lift, or changed its
+// rate of turn. The force in its own axes stays the same through both.
+func (e *estimator) noteBank() {
+	f, ins := &e.flight, &e.leader().ins
+	quickening, down := f.rate.Sub(f.slowRate), ins.BodyToECEF.Inverse().Apply(ins.Down())
+	change := max(quickening.Cross(f.force).Norm()*bankS, math.Abs(quickening.Dot(down))*ins.VelECEF.Norm())
+	if change > leastBankMPerS2 {
+		e.change.Note(2 * change) // the slow mean has followed about half of it
+	}
 }
 
 // swing returns how fast the vehicle may be turning while its IMU is steady.

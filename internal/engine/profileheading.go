@@ -16,6 +16,9 @@ const (
 	// It is contradicted by fixes that fit badly for troubleS, within tellingS of such a change.
 	troubleS, tellingS = 0.75, 5.0
 
+	// sureHeadingRad is a doubt that a given start or a gyro-compass reaches, and no magnetometer.
+	sureHeadingRad = 0.5 * geo.Degree
+
 	// retrialS is how long motion then has to show the heading, before the antennas are heard again.
 	retrialS = 120.0
 )
@@ -55,6 +58,11 @@ func (e *estimator) noteSource(kind sensor.Kind, overruled bool) {
 	}
 }
 
+// proven reports whether the heading rests on more than an instrument's word.
+func (e *estimator) proven() bool {
+	return e.provenByMotion || e.phase == aligned && !e.trial.open && e.leader().ins.HeadingSigma() < sureHeadingRad
+}
+
 // reviewTrial starts the search for the heading if motion contradicts the antennas.
 func (e *estimator) reviewTrial(seconds float64) {
 	t, n := &e.trial, e.leader()
@@ -68,15 +76,21 @@ func (e *estimator) reviewTrial(seconds float64) {
 	if t.open && was != (geo.Vec3{}) && change > tellingMPerS2*seconds {
 		t.movedAt, t.agreed = e.time(), t.agreed+change
 	}
-	if n.position.Disputed() || n.position.Strained() || n.velocity.Disputed() || n.velocity.Strained() {
+	gate := &n.position.Gate
+	if e.status.Aids[AidVelocity].Accepted > 0 {
+		gate = &n.velocity.Gate // which a reflection leaves alone
+	}
+	if gate.Disputed() || gate.Strained() {
 		t.troubledS, t.agreed = t.troubledS+seconds, 0
 	} else {
 		t.troubledS = 0
 	}
 	switch {
 	case n.instruments.Heading.Astray(), t.open && t.troubledS > troubleS && e.time().SecondsSince(t.movedAt) < tellingS:
-		n.instruments.Heading.Disown()
-		e.trial = headingTrial{failedAt: e.time()}
+		if e.trial = (headingTrial{}); !n.instruments.Heading.Disputed() { // else they have thought better of it
+			e.trial.failedAt = e.time()
+		}
+		e.status.Aids[AidOf(sensor.Heading)].Resets++
 		e.restartSearch()
 	case t.open && t.agreed > proofMPerS:
 		t.open, e.provenByMotion = false, true

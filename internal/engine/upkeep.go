@@ -31,7 +31,9 @@ func (e *estimator) leave(s *sample) {
 	span, steady := e.stillness.Add(&s.Interval)
 	if e.watchFlight(s, steady); steady {
 		for _, i := range e.bank.Live() {
-			e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
+			if e.swing() == 0 { // afloat or aloft, fixes that creep may be right
+				e.navigators[i].position.NoteSteady(e.time(), span.Seconds)
+			}
 		}
 		if !e.underWay() && (e.fuseStandstill(span) || e.mayRest() && e.wantsRest()) {
 			e.fuseRest(span)
@@ -94,7 +96,7 @@ func (e *estimator) upkeep(seconds float64) {
 	e.reviewRig()
 	e.reviewTrial(seconds)
 	e.seekNorth(seconds)
-	if e.given {
+	if e.given && !e.strayed() {
 		return // there is nothing better to fall back on
 	}
 	if e.phase != tiltOnly && e.leader().ins.TiltSigma() > uselessTiltRad {
