@@ -30,6 +30,7 @@ type acoustic struct {
 	soundings  aid.Soundings
 	followedAt clock.Time
 	pings      cadence
+	headless   bool // a dive has lost the heading altogether
 }
 
 // logged reports whether a DVL holds the velocity. It then shows heading against any source of
@@ -104,7 +105,23 @@ func (e *estimator) strayed() bool {
 	if e.phase == searching {
 		limit = align.ReseedSigmaRad
 	}
-	return e.logged() && e.submerged() && e.leader().ins.HeadingSigma() > limit
+	return e.submerged() && (e.acoustic.headless || e.logged() && e.leader().ins.HeadingSigma() > limit)
+}
+
+// stray carries such a dive on. Once the heading means nothing it is withheld, its doubt is kept
+// small enough to be linear, and that of the position grows as fast as the vehicle goes.
+func (e *estimator) stray(seconds float64) {
+	if e.leader().ins.HeadingSigma() > align.ReseedSigmaRad {
+		e.absorb()
+		e.leader().holdScales(true)
+		e.leader().ins.Swing(0, align.SeedSigmaRad, geo.Vec3{})
+		e.phase, e.acoustic.headless = aligned, true
+	}
+	if ins := &e.leader().ins; e.acoustic.headless {
+		f, down := ins.Filter(), ins.Down()
+		sigmaM, goneM := root(mech.HorizontalVariance(f.Between(ins.Position, ins.Position), down)), ins.VelECEF.Cross(down).Norm()*seconds
+		f.AddNoise(ins.Position, ins.Position, geo.Identity().AddScaled(-1, geo.Outer(down, down)).Scale(goneM*(2*sigmaM+goneM)))
+	}
 }
 
 // surface makes room for the fix that ends a dive. The vehicle may be up for seconds only, so a

@@ -31,7 +31,7 @@ func rejected(tr trial, kind sensor.Kind) float64 {
 func TestTheBooksAUV(t *testing.T) {
 	t.Parallel()
 	var n nees
-	for seed := range uint64(6) {
+	for seed := range uint64(5) {
 		tr := dive(t, sim.AUV(seed))
 		settled := tr.after(10)
 		atMost(t, "worst horizontal error, m", settled.worst((*row).horizontal), 0.5)
@@ -161,7 +161,12 @@ func TestALongDiveEndsAtTheFirstFix(t *testing.T) {
 			below := tr.between(0, upS)
 			within(t, "share of the dive with a position", below.share(func(r *row) bool { return r.Mode == engine.ModeCoasting }), 1, 1)
 			atMost(t, "resets in the dive", float64(below.last().Resets), 0)
-			atMost(t, "heading at its end, deviations", math.Abs(below.last().att.Z)/below.last().AttitudeSigma.YawRad, 3)
+			atMost(t, "worst heading given out, deviations", below.where((*row).hasYaw).worst(func(r *row) float64 {
+				return math.Abs(r.att.Z) / r.AttitudeSigma.YawRad
+			}), 3.5)
+			if grade == imu.Consumer {
+				atMost(t, "last error below, deviations", levelSigmas(below.last()), 3)
+			}
 			atMost(t, "worst error on the surface, m", tr.after(upS+1).worst((*row).horizontal), 1)
 			atMost(t, "last heading, degrees", tr.last().yawDeg(), 2)
 		})

@@ -34,6 +34,7 @@ func (e *estimator) seed(leaderSigmaRad float64) {
 	}
 	e.absorb()
 	e.bank.Seed()
+	e.acoustic.headless = false
 	lead := e.leader()
 	lead.holdScales(true)
 	lead.instruments.Pose.Release()
@@ -108,7 +109,9 @@ func (e *estimator) presume() {
 }
 
 // headed reports whether the heading rests on measurements.
-func (e *estimator) headed() bool { return e.phase == aligned || e.phase == tiltOnly && e.told }
+func (e *estimator) headed() bool {
+	return e.phase == aligned && !e.acoustic.headless || e.phase == tiltOnly && e.told
+}
 
 // knowsHeading reports whether it is given out.
 func (e *estimator) knowsHeading() bool { return e.headed() || e.phase == searching && e.presumed }
@@ -129,7 +132,8 @@ func (e *estimator) takeHeading(turn aid.Estimate) {
 	if n.ins.Swing(turn.Value, turn.Sigma, e.cfg.AntennaBody); e.wheeled {
 		n.chassis.Forget(n.ins.Filter())
 	}
-	if e.told = true; e.phase == searching {
+	if e.told = true; e.phase == searching || e.acoustic.headless {
+		e.acoustic.headless = false
 		n.holdScales(false)
 		e.phase = aligned
 	}
@@ -142,8 +146,9 @@ func (e *estimator) reviewHeading(seconds float64) {
 	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
 		e.told = false
-	case e.strayed(): // see tooFarGone
-	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && sigma > e.north.lostSigmaRad():
+	case e.strayed():
+		e.stray(seconds)
+	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && (sigma > e.north.lostSigmaRad() || e.acoustic.headless):
 		e.seed(align.SeedSigmaRad)
 	case e.logged():
 		e.turningS, e.blindTurn = 0, 0

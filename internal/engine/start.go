@@ -39,6 +39,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
+	e.acoustic.headless = false
 	e.provenByMotion = false
 	e.north = northSeeker{}
 	e.change, e.presumed, e.told = align.Change{}, false, false

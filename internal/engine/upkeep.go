@@ -96,7 +96,7 @@ func (e *estimator) upkeep(seconds float64) {
 	e.reviewRig()
 	e.reviewTrial(seconds)
 	e.seekNorth(seconds)
-	if e.given && !e.strayed() {
+	if e.given && !e.strayed() && !e.acoustic.headless {
 		return // there is nothing better to fall back on
 	}
 	if e.phase != tiltOnly && e.leader().ins.TiltSigma() > uselessTiltRad {
