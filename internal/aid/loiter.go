@@ -14,6 +14,8 @@ type Loiter struct {
 	axes     geo.Mat3
 	from     int // the first of the axes that it applies to
 	variance float64
+	lagS     float64 // half the time over which the velocity is a mean
+	travel   travel
 }
 
 // loiterDensity is the doubt of the claim, in (m/s)²·s: 2 m/s that lasts for seconds.
@@ -31,7 +33,7 @@ func (a *Loiter) Fuse(p mech.Process, m *ekf.Measurement, t clock.Time, seconds 
 
 // Linearize implements Model.
 func (a *Loiter) Linearize(p mech.Process, m *ekf.Measurement) {
-	vel, _ := p.VelocityOf(geo.Vec3{}, 0, &m.Scratch)
+	vel, _ := p.VelocityOf(geo.Vec3{}, a.lagS, &m.Scratch)
 	addAxes(m, a.axes[a.from:], vel.Scale(-1), geo.Splat(a.variance))
 }
 

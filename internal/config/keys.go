@@ -85,6 +85,7 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"base.forward":       func(v value) { s.Base.Forward = v.boolean() },
 		"base.gga":           func(v value) { s.Base.GGA = v.boolean() },
 
+		"mag.use":          func(v value) { s.Mag.Unused = !v.boolean() },
 		"mag.declination":  func(v value) { s.Mag.DeclinationRad = new(v.number(-180, 180, "degrees") * geo.Degree) },
 		"mag.hard_iron":    func(v value) { s.Mag.Iron.OffsetMicroT = v.hardIron() },
 		"mag.soft_iron":    func(v value) { s.Mag.Iron.Soft = v.softIron() },

@@ -32,6 +32,9 @@ func (d *document) mag(m Mag) {
 		return
 	}
 	d.table("mag")
+	if m.Unused {
+		d.put("use", "false")
+	}
 	if m.DeclinationRad != nil {
 		d.put("declination", exact(*m.DeclinationRad, geo.Degree))
 	}

@@ -90,6 +90,7 @@ type GNSS struct {
 type Mag struct {
 	DeclinationRad *float64 // nil: not given
 	Iron           imu.Iron
+	Unused         bool // the setting use is false
 }
 
 // Output is the table [output].
@@ -128,6 +129,7 @@ func (s Settings) Engine() engine.Config {
 		Grade:       s.IMU.Grade,
 		Axes:        s.IMU.Axes,
 		Iron:        s.Mag.Iron,
+		Compass:     engine.Compass{Unused: s.Mag.Unused, DeclinationRad: s.Mag.DeclinationRad},
 		AntennaBody: s.GNSS.LeverBody,
 		OutputBody:  s.Output.PointBody,
 		MaxDelay:    s.Filter.MaxDelay,

@@ -46,6 +46,9 @@ type Measurement struct {
 
 	gains, change []float64 // scratch
 
+	free     [maxFreedoms]freedom // see Confine
+	freedoms int
+
 	// Left by Screen.
 	lower, inverse []float64 // L⁻¹ and S⁻¹, in rows of maxRows
 	sigmas         []float64
@@ -66,7 +69,7 @@ func NewMeasurement(maxRows, capacity int) *Measurement {
 }
 
 // Clear empties the group.
-func (m *Measurement) Clear() { m.n = 0 }
+func (m *Measurement) Clear() { m.n, m.freedoms = 0, 0 }
 
 // Len returns the number of rows.
 func (m *Measurement) Len() int { return m.n }
@@ -167,6 +170,10 @@ func (f *Filter) Test(m *Measurement) (Innovation, bool) {
 // Update uses a group that Test has just passed, one scalar at a time. A weight of 1
 // is the Kalman update; a smaller one acts as the noise that divides S by it.
 func (f *Filter) Update(m *Measurement, weight float64) {
+	if m.freedoms > 0 {
+		f.updateConfined(m, weight)
+		return
+	}
 	stride := len(f.slots)
 	for i := range f.n {
 		row := f.row(i)[i:]

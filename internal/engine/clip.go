@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"navd/internal/geo"
 	"navd/internal/imu"
 )
@@ -8,6 +10,9 @@ import (
 const (
 	// No IMU's range ends nearer to its usual reading than this.
 	leastClipMPerS2, leastClipRadPerS = 2.0, 1.0
+
+	// Nor does it end within gravity, where a coarse sensor at rest may repeat its peaks.
+	leastRangeMPerS2 = 1.1 * geo.StandardGravity
 
 	// What a clipped reading leaves out may be clipShare of what it shows, for clipLastsS on end.
 	clipShare, clipLastsS = 0.5, 1.0
@@ -24,6 +29,7 @@ type clipping struct {
 func (e *estimator) watchClipping(s *sample) {
 	c, dt := &e.clipping, s.End.SecondsSince(s.Start)
 	accel, gyro := c.accel.Add(s.rawAccel, dt, leastClipMPerS2), c.gyro.Add(s.rawGyro, dt, leastClipRadPerS)
+	accel, gyro = beyond(accel, s.rawAccel, leastRangeMPerS2), beyond(gyro, s.rawGyro, leastClipRadPerS)
 	clipped := accel.Add(gyro) != geo.Vec3{}
 	if !clipped && c.leftS <= 0 {
 		return
@@ -42,4 +48,15 @@ func (e *estimator) watchClipping(s *sample) {
 		f.Hold(n.ins.GyroBias, c.leftS > 0)
 		n.holdScales(c.leftS > 0 || e.phase != aligned)
 	}
+}
+
+// beyond keeps the axes of clipped on which the reading is large enough to end a range.
+func beyond(clipped, reading geo.Vec3, least float64) geo.Vec3 {
+	kept := clipped.Array()
+	for i, value := range reading.Array() {
+		if math.Abs(value) < least {
+			kept[i] = 0
+		}
+	}
+	return geo.FromArray(kept)
 }

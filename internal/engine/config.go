@@ -41,7 +41,8 @@ type Config struct {
 	NoIMU           bool // the rig has none, so none is waited for
 	Grade           imu.Grade
 	Axes            imu.Axes
-	Iron            imu.Iron      // of the magnetometer
+	Iron            imu.Iron // of the magnetometer
+	Compass         Compass
 	AntennaBody     geo.Vec3      // IMU to antenna, m
 	OutputBody      geo.Vec3      // IMU to the point that solutions describe, m
 	OutputAtAntenna bool          // that point is the antenna, and follows what is learned of its place

@@ -68,6 +68,7 @@ type estimator struct {
 	ground     aid.Ground
 	wheeled    bool
 	parking    parking
+	compass    compass
 	north      northSeeker
 	wheels     wheels
 	groundAt   clock.Time

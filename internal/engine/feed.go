@@ -26,6 +26,8 @@ type sample struct {
 	rawAccel, rawGyro       geo.Vec3 // as read, in body axes
 	missedS                 float64  // time that the IMU did not see
 	mendedAccel, mendedGyro geo.Vec3 // what was taken off a repeated reading
+	magMicroT               geo.Vec3 // as read, in the sensor's axes
+	hasMag                  bool
 }
 
 // continuity is how a sample relates to those before it.
@@ -61,6 +63,7 @@ func (f *feed) add(s *imu.Sample) continuity {
 		Accel: f.axes.ToBody(s.AccelMPerS2), Gyro: f.axes.ToBody(s.GyroRadPerS),
 	}}
 	next.rawAccel, next.rawGyro = next.Accel, next.Gyro
+	next.magMicroT, next.hasMag = s.MagMicroT, s.HasMag
 	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
 		next.Start = s.Time
 		*f = feed{grade: f.grade, axes: f.axes, last: next, begun: true}

@@ -34,6 +34,7 @@ func (e *estimator) seed(leaderSigmaRad float64) {
 	}
 	e.absorb()
 	e.bank.Seed()
+	e.compass.role = idle
 	e.acoustic.headless = false
 	lead := e.leader()
 	lead.holdScales(true)
@@ -63,6 +64,7 @@ func (e *estimator) judgeHeading(calm bool) {
 	e.presume()
 	e.bank.Judge(e.time().SecondsSince(e.judgedAt))
 	e.judgedAt = e.time()
+	e.noteOverruling()
 	if e.phase != searching {
 		return
 	}
@@ -84,19 +86,23 @@ func (e *estimator) judgeHeading(calm bool) {
 // stands as it was left, and drives nose first. If that leaves little doubt, the leader's
 // heading is given out.
 func (e *estimator) presume() {
-	if !e.wheeled || e.phase != searching {
+	if e.phase != searching || !e.wheeled && e.compass.role != leads {
 		return
 	}
 	for _, i := range e.bank.Live() {
 		switch {
+		case !e.wheeled:
+			e.bank.Presume(i, e.compassLogPrior(i))
 		case !e.unconfirmed():
-			e.bank.Presume(i, e.navigators[i].chassis.LogPrior())
+			e.bank.Presume(i, e.navigators[i].chassis.LogPrior()+e.compassLogPrior(i))
 		case i != e.parking.hypothesis:
 			e.bank.Presume(i, logMoved)
 		}
 	}
 	limit := align.PresumedSigmaRad
 	switch {
+	case !e.wheeled:
+		return
 	case e.presumed:
 		limit = align.SeedSigmaRad
 	case e.cfg.Vehicle == Rover && !e.unconfirmed():
@@ -114,7 +120,9 @@ func (e *estimator) headed() bool {
 }
 
 // knowsHeading reports whether it is given out.
-func (e *estimator) knowsHeading() bool { return e.headed() || e.phase == searching && e.presumed }
+func (e *estimator) knowsHeading() bool {
+	return e.headed() || e.phase == searching && e.presumed || e.compass.role == leads
+}
 
 // takeHeading turns the leader to the heading of a trusted source, and ends any search.
 func (e *estimator) takeHeading(turn aid.Estimate) {
@@ -143,9 +151,9 @@ func (e *estimator) takeHeading(turn aid.Estimate) {
 func (e *estimator) reviewHeading(seconds float64) {
 	ins := &e.leader().ins
 	switch sigma := ins.HeadingSigma(); {
-	case e.phase == tiltOnly && sigma > align.SeedSigmaRad:
+	case e.phase == tiltOnly && sigma > align.SeedSigmaRad && !e.compassHolds():
 		ins.Swing(0, 0, geo.Vec3{}) // heading is arbitrary here, and its doubt must stay small
-		e.told = false
+		e.told, e.compass.role = false, idle
 	case e.strayed():
 		e.stray(seconds)
 	case e.phase == searching && sigma > align.ReseedSigmaRad, e.phase == aligned && (sigma > e.north.lostSigmaRad() || e.acoustic.headless):

@@ -13,7 +13,7 @@ import (
 
 const (
 	// capacity is the room for error states.
-	capacity = 42 + aid.RangeStates + aid.CarrierStates + aid.InstrumentStates
+	capacity = 42 + aid.RangeStates + aid.CarrierStates + aid.InstrumentStates + aid.MagneticStates
 
 	// maxRows is the largest group of measurements.
 	maxRows = max(gnss.MaxSights, aid.CarrierRows)
@@ -30,6 +30,7 @@ type navigator struct {
 	rest     aid.Rest
 	berth    aid.Berth
 	loiter   aid.Loiter
+	magnetic aid.Magnetic
 
 	instruments aid.Instruments
 

@@ -27,6 +27,7 @@ func (e *estimator) publish(c *Correction) {
 		mount, own, down := n.chassis.ExpectedSigmaRad(), n.ins.HeadingSigma(), n.ins.Down()
 		scatter.tilt = scatter.tilt.AddScaled(max(mount*mount-own*own, 0), geo.Outer(down, down))
 	}
+	e.doubtCompass(&scatter)
 	point := aid.FixedAntenna(e.cfg.OutputBody)
 	if e.cfg.OutputAtAntenna {
 		point = n.position.Antenna

@@ -39,6 +39,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
+	e.compass.role = idle
 	e.acoustic.headless = false
 	e.provenByMotion = false
 	e.north = northSeeker{}
@@ -70,9 +71,12 @@ func (e *estimator) startAt(fix *gnss.Fix) {
 	if e.phase == tiltOnly && e.told {
 		next, doubt.HeadingSigmaRad = aligned, max(n.ins.HeadingSigma(), carriedTiltRad)
 	}
+	magnetic := e.phase == tiltOnly && e.compass.role == leads
 	e.retire(true)
 	if e.start(next, n.ins.Time, fix.Position, fix.Velocity, bodyToNED, doubt); next == searching {
-		e.seed(align.SeedSigmaRad)
+		if e.seed(align.SeedSigmaRad); magnetic {
+			e.carryCompass()
+		}
 	}
 }
 

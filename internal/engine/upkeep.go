@@ -41,6 +41,7 @@ func (e *estimator) leave(s *sample) {
 	}
 	e.watchNorth(s)
 	e.fuseGround()
+	e.fuseField(s)
 	e.followTransducer()
 	if e.phase == searching {
 		e.change.Add(&s.Interval, e.cfg.AntennaBody, &e.noise.now)
@@ -105,9 +106,7 @@ func (e *estimator) upkeep(seconds float64) {
 	}
 	flat := e.position.any && e.position.time.SecondsSince(e.verticalAt) > flatAfterS
 	if free := math.Abs(e.instant().SecondsSince(e.speedAt)) > flatAfterS || e.speedAt == 0; e.phase == tiltOnly && free && !e.banking() || flat {
-		e.fuse(AidLoiter, e.instant(), func(n *navigator) aid.Result {
-			return n.loiter.Fuse(&n.ins, e.measurement, e.time(), seconds, e.phase != tiltOnly)
-		})
+		e.loiter(seconds)
 	}
 	if e.running() {
 		e.reviewHeading(seconds)
