@@ -51,7 +51,7 @@ func (a *sensedAngle) fuse(p mech.Process, model Model, m *ekf.Measurement, r *s
 	least := attitudeWhiteShare * a.sigmaRad
 	a.strict = true
 	a.variance = a.noise.before(&a.series, r.Time, r.Values[column], residualOf(p, model, m), least, a.sigmaRad)
-	result := a.Gate.Fuse(p, model, m, r.Time)
+	result := a.Fuse(p, model, m, r.Time)
 	a.noise.after(&a.series, residualOf(p, model, m), result.Outcome, least)
 	return result
 }
@@ -160,7 +160,7 @@ type sensedYaw struct {
 func (a *sensedYaw) miss(p mech.Process, m *ekf.Measurement) (rad float64, perNose geo.Vec3, ok bool) {
 	nose := a.ecefToNED.Apply(bodyAxes(p, m).Apply(a.mount[0]))
 	level2 := nose.X*nose.X + nose.Y*nose.Y
-	perNose = a.ecefToNED.ApplyT(geo.Vec3{X: -nose.Y, Y: nose.X}).Scale(1/level2)
+	perNose = a.ecefToNED.ApplyT(geo.Vec3{X: -nose.Y, Y: nose.X}).Scale(1 / level2)
 	return geo.WrapAngle(a.measured - p.Filter().Vec(a.lasting).X - math.Atan2(nose.Y, nose.X)), perNose, level2 > leastLevelNose*leastLevelNose
 }
 

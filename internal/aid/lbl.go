@@ -20,7 +20,7 @@ const (
 	rangeUnknownM, rangeLeastM = 1.0, 0.03
 
 	// curveRepeats is for how many ranges the error of linearizing stays about the same.
-	curveRepeats = 20.0
+	curveRepeats = 5.0
 
 	// The filter is at fault when most transponders dispute it, or half of them for
 	// lblPatienceS. One that has been silent for that long has no say.

@@ -172,3 +172,42 @@ func TestALongDiveEndsAtTheFirstFix(t *testing.T) {
 		})
 	}
 }
+
+func TestAnAUVWithAnAttitudeSensorAndRarePings(t *testing.T) {
+	t.Parallel()
+	s := sim.AUV(5)
+	s.SetGrade(imu.Consumer)
+	s.Initial, s.DurationS, s.Path.HeadingRad, s.LBL.RateHz = sim.Initial{}, 100, 0.8, 0.1
+	s.Attitude = sim.Attitude{Timing: sim.Timing{RateHz: 10}, TiltNoiseRad: 0.2 * geo.Degree, YawNoiseRad: geo.Degree}
+	s.Attitude.Rig.Mount = geo.Euler{RollRad: 0.3, YawRad: 1}
+	tr := rig{Scenario: s, wheeled: true, every: 15, alter: func(ev *engine.Event) {
+		if r := &ev.Reading; r.Kind == sensor.Attitude && math.Abs(r.Time.SecondsSince(s.Start)-60) < 7.5 {
+			r.Values[sensor.AttitudeAngles+2] += math.Pi
+		}
+	}}.play(t)
+	atMost(t, "first heading, s", tr.first((*row).hasYaw), 2)
+	atMost(t, "worst heading, degrees", tr.after(10).worst((*row).yawDeg), 2)
+	atMost(t, "worst tilt, degrees", tr.after(10).worst((*row).tiltDeg), 0.5)
+	within(t, "flipped headings rejected", rejected(tr, sensor.Attitude), 150, 160)
+	atMost(t, "share that is not aided", tr.after(25).share(func(r *row) bool { return r.Mode != engine.ModeAided }), 0)
+}
+
+func TestAnAUVAllocatesNothing(t *testing.T) {
+	s := sim.AUV(1)
+	s.Initial, s.DurationS, s.Attitude.RateHz = sim.Initial{}, 20, 5
+	run, err := sim.New(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var events []engine.Event
+	for _, ev := range run.Events() {
+		events = append(events, ev)
+	}
+	engines := []*engine.Engine{engine.New(s.Config()), engine.New(s.Config())} // one is for warming up
+	atMost(t, "allocations", testing.AllocsPerRun(1, func() {
+		for i := range events {
+			engines[0].Step(&events[i])
+		}
+		engines = engines[1:]
+	}), 0)
+}
