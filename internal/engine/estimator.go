@@ -123,6 +123,7 @@ func (e *estimator) enter(s *sample) {
 	if e.noise.add(s); e.outOfPlace() {
 		e.noise.misplace()
 	}
+	e.doubtTurn(s)
 	e.watchClipping(s)
 }
 
