@@ -41,7 +41,7 @@ var models = []struct {
 	{"Rest", 3, byScale, 0, func(r *rig) Model { return &Rest{gyro: r.reading.Gyro} }},
 	{"Loiter", 3, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED} }},
 	{"Loiter, vertical only", 1, exact, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, from: 2} }},
-	{"Loiter of a hand-held", 3, lagged, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, lagS: 0.04} }},
+	{"Loiter of a hand-held", 3, lagged, windowLeftOut, func(*rig) Model { return &Loiter{axes: homeToNED, lagS: 0.02} }},
 	{"Magnetic, in a level field", 1, exact, 0, magneticModel},
 	{"Standstill", 3, exact, windowLeftOut, func(*rig) Model { return &Standstill{} }},
 	{"Berth", 3, lagged, berthLeftOut, func(*rig) Model { return &Berth{} }},

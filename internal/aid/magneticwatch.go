@@ -53,6 +53,9 @@ func northward(ned geo.Vec3) geo.Vec3 { return geo.Vec3{X: math.Hypot(ned.X, ned
 
 // Fits reports whether a field has the usual size and dip, and has had them for a moment.
 func (w *FieldWatch) Fits(f *Field, bodyToNED geo.Quat, tiltSigmaRad float64) bool {
+	if tiltSigmaRad > 2*settledTiltRad { // the dip seen so far is no better
+		w.usual.seconds = min(w.usual.seconds, fringeS)
+	}
 	seen, usual := northward(bodyToNED.Apply(f.MicroT)), w.usual.microT
 	size, dip := seen.Norm()/usual.Norm()-1, seen.Unit().Sub(usual.Unit()).Norm()
 	if w.waitS -= f.Seconds; f.Saturated || w.usual.seconds > 0 && math.Hypot(size, max(dip-2*tiltSigmaRad, 0)) > fieldShare {

@@ -23,6 +23,7 @@ const (
 type Leveller struct {
 	bodyToFirst geo.Quat
 	force       geo.Vec3
+	force2      float64 // the integral of its square
 	seconds     float64
 }
 
@@ -34,7 +35,8 @@ func (l *Leveller) Add(iv *mech.Interval, accel, gyro *mech.Triad) {
 	dt := iv.End.SecondsSince(iv.Start)
 	half := geo.Exp(gyro.Correct(iv.Gyro).Scale(dt / 2))
 	midway := l.bodyToFirst.Mul(half)
-	l.force = l.force.AddScaled(dt, midway.Apply(accel.Correct(iv.Accel)))
+	force := midway.Apply(accel.Correct(iv.Accel))
+	l.force, l.force2 = l.force.AddScaled(dt, force), l.force2+dt*force.Dot(force)
 	l.bodyToFirst = midway.Mul(half)
 	l.seconds += dt
 }
@@ -46,4 +48,18 @@ func (l *Leveller) Done() bool { return l.seconds >= LevelSeconds }
 func (l *Leveller) BodyToNED() geo.Quat {
 	f := l.force
 	return geo.Euler{RollRad: math.Atan2(-f.Y, -f.Z), PitchRad: math.Atan2(f.X, math.Hypot(f.Y, f.Z))}.BodyToNED()
+}
+
+// Seconds returns how much data there has been.
+func (l *Leveller) Seconds() float64 { return l.seconds }
+
+// DownBody returns the direction of gravity in the body's axes, at the end of the last interval.
+func (l *Leveller) DownBody() geo.Vec3 {
+	return l.bodyToFirst.Inverse().Apply(l.force.Unit().Scale(-1))
+}
+
+// ShakingMPerS2 returns the RMS of the specific force about its mean.
+func (l *Leveller) ShakingMPerS2() float64 {
+	mean := l.force.Scale(1 / l.seconds)
+	return math.Sqrt(max(l.force2/l.seconds-mean.Dot(mean), 0))
 }

@@ -15,6 +15,10 @@ const (
 	// The doubt of a compass's offset: with no position, and among a vehicle's iron.
 	cleanOffsetRad, ironOffsetRad = 1 * geo.Degree, 10 * geo.Degree
 
+	// mountedOffsetRad is that of a calibrated one, whose motors and loads have changed since. The
+	// hypothesis that a compass leads assumes no more, since the others stand for a worse one.
+	mountedOffsetRad = 3 * geo.Degree
+
 	// Against a heading that is known otherwise, the offset is learned from nothing. It drifts
 	// by offsetWalkRad in a second, and changes by its doubt in a radian of turn.
 	unknownOffsetRad, offsetWalkRad = 45 * geo.Degree, 0.1 * geo.Degree
@@ -23,8 +27,9 @@ const (
 	refutedRad = 15 * geo.Degree
 
 	// A compass is wrong about as often as logMisled says for each other hypothesis, and e times
-	// less often for each misledRad further off.
-	logMisled, misledRad = -5.0, 60 * geo.Degree
+	// less often for each misledRad further off. Until there has been motion the evidence is
+	// mere chance, and must reach logUnmoved.
+	logMisled, logUnmoved, misledRad = -5.0, -13.0, 60 * geo.Degree
 
 	// compassHoldsS is how long after its last use a compass vouches for a heading, however vague.
 	compassHoldsS = 1.0
@@ -124,7 +129,7 @@ func (e *estimator) leadByCompass(turnRad float64) {
 	offset := aid.Estimate{Sigma: cleanOffsetRad}
 	if n.ins.Swing(turnRad, unknownOffsetRad, e.cfg.AntennaBody); e.phase == searching {
 		e.seed(align.SeedSigmaRad)
-		offset.Sigma = e.offsetDoubtRad()
+		offset.Sigma = mountedOffsetRad
 	}
 	n.magnetic.Expect(&n.ins, offset)
 	c.role, c.hypothesis, c.led = leads, e.bank.Leader(), e.bank.Leader()
@@ -135,7 +140,7 @@ func (e *estimator) offsetDoubtRad() float64 {
 	if e.cfg.Iron == (imu.Iron{}) {
 		return ironOffsetRad
 	}
-	return 3 * cleanOffsetRad // motors and loads are not as they were at calibration
+	return mountedOffsetRad
 }
 
 // renewCompass takes up a new field. That moves the heading only if nothing else could show it.
@@ -195,6 +200,9 @@ func (e *estimator) compassLogPrior(i int) float64 {
 	if c.role != leads || i == c.hypothesis {
 		return 0
 	}
+	if !e.logged() && !e.change.Enough(0) {
+		return logUnmoved
+	}
 	return logMisled - math.Abs(geo.WrapAngle(e.bank.SeedAngle(i)-e.bank.SeedAngle(c.hypothesis)))/misledRad
 }
 
@@ -219,5 +227,8 @@ func (e *estimator) doubtCompass(s *spread) {
 	}
 	ins := &e.leader().ins
 	own, tipped, down := ins.HeadingSigma(), e.compass.tanDip*ins.TiltSigma(), ins.Down()
+	if e.phase == searching {
+		tipped = math.Hypot(tipped, e.offsetDoubtRad())
+	}
 	s.tilt = s.tilt.AddScaled(max(s.headingRad2-own*own, 0)+tipped*tipped, geo.Outer(down, down))
 }

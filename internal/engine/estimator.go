@@ -63,24 +63,25 @@ type estimator struct {
 	trial          headingTrial
 	flight         flight
 
-	noise      noiseModel
-	clipping   clipping
-	ground     aid.Ground
-	wheeled    bool
-	parking    parking
-	compass    compass
-	north      northSeeker
-	wheels     wheels
-	groundAt   clock.Time
-	stillness  align.Stillness
-	checkedAt  clock.Time
-	fixes      cadence
-	position   positionRecord
-	acoustic   acoustic
-	setting    aid.Setting
-	cadences   [sensor.Kinds]cadence
-	speedAt    clock.Time // when an instrument last measured the level velocity
-	verticalAt clock.Time // when height or climb was last measured
+	noise       noiseModel
+	clipping    clipping
+	ground      aid.Ground
+	wheeled     bool
+	parking     parking
+	relevelling relevelling
+	compass     compass
+	north       northSeeker
+	wheels      wheels
+	groundAt    clock.Time
+	stillness   align.Stillness
+	checkedAt   clock.Time
+	fixes       cadence
+	position    positionRecord
+	acoustic    acoustic
+	setting     aid.Setting
+	cadences    [sensor.Kinds]cadence
+	speedAt     clock.Time // when an instrument last measured the level velocity
+	verticalAt  clock.Time // when height or climb was last measured
 }
 
 func (e *estimator) init(cfg Config, status *Status) {

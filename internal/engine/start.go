@@ -39,7 +39,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
 	e.bank.Collapse()
-	e.compass.role = idle
+	e.compass.role, e.relevelling = idle, relevelling{}
 	e.acoustic.headless = false
 	e.provenByMotion = false
 	e.north = northSeeker{}

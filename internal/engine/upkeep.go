@@ -41,6 +41,7 @@ func (e *estimator) leave(s *sample) {
 	}
 	e.watchNorth(s)
 	e.fuseGround()
+	e.relevel(s)
 	e.fuseField(s)
 	e.followTransducer()
 	if e.phase == searching {
