@@ -47,6 +47,9 @@ type result struct {
 		Errors     []float64
 		SigmaRatio *float64 `json:"sigma_ratio"`
 	}
+	Attitude, Tilt struct{ RMS float64 }
+	YawCoverage    float64 `json:"yaw_coverage"`
+
 	summary replay.Summary
 }
 
@@ -93,8 +96,11 @@ func (tr trial) replay(t *testing.T, dir, outage string) result {
 	solution, err := os.Create(filepath.Join(t.TempDir(), "solution.csv"))
 	must(t, err)
 
-	opts := replay.Options{IMU: file("imu.csv"), GNSS: file(tr.gnss), Engine: settings.Engine()}
+	opts := replay.Options{IMU: file("imu.csv"), Engine: settings.Engine()}
 	opts.Solver = solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight}
+	if tr.gnss != "" {
+		opts.GNSS = file(tr.gnss)
+	}
 	if tr.wheel != "" {
 		opts.Wheel = file(tr.wheel)
 	}
