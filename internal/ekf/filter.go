@@ -53,6 +53,8 @@ type Filter struct {
 	p     []float64 // full and symmetric, with rows of len(slots)
 
 	columns []geo.Vec3 // scratch
+
+	past *past // only once a Smoother has marked it
 }
 
 // New returns a filter with no states and room for capacity of them.
@@ -72,6 +74,12 @@ func (f *Filter) CopyFrom(other *Filter) {
 	copy(f.slots, other.slots)
 	copy(f.x, other.x)
 	copy(f.p, other.p)
+	if other.past != nil {
+		if f.past == nil {
+			f.past = newPast(len(f.slots))
+		}
+		f.past.copyFrom(other.past)
+	}
 }
 
 // Clear drops every block.
@@ -80,6 +88,9 @@ func (f *Filter) Clear() {
 	clear(f.slots)
 	clear(f.x)
 	clear(f.p)
+	if f.past != nil {
+		f.past.n = 0
+	}
 }
 
 // Add makes a block whose estimate is zero. It reports false if there is no room.
@@ -136,6 +147,9 @@ func (f *Filter) Reset(b Block, sigma float64) {
 			f.row(i)[j], f.row(j)[i] = 0, 0
 		}
 		f.x[i], f.row(i)[i] = 0, sigma*sigma
+		if f.past.live() {
+			clear(f.past.row(i))
+		}
 	}
 }
 
@@ -147,7 +161,9 @@ func (f *Filter) Rescale(b Block, keep, variance float64) {
 		row := f.row(i)
 		own := row[i]*keep*keep + variance
 		if keep != 1 {
-			f.x[i] *= keep
+			if f.x[i] *= keep; f.past.live() {
+				scale(f.past.row(i), keep)
+			}
 			for j := range row {
 				row[j] *= keep
 				f.p[j*stride+i] = row[j]

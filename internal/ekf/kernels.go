@@ -45,3 +45,9 @@ func combine(out, gains, rows []float64, stride int) {
 		axpy(out, gains[r], rows[r*stride:])
 	}
 }
+
+func scale(row []float64, factor float64) {
+	for k := range row {
+		row[k] *= factor
+	}
+}

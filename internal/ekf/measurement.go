@@ -175,19 +175,19 @@ func (f *Filter) Update(m *Measurement, weight float64) {
 		return
 	}
 	stride := len(f.slots)
+	if f.past.live() {
+		f.past.update(f.n, m, weight)
+	}
 	for i := range f.n {
-		row := f.row(i)[i:]
-		for r := range m.n {
-			m.gains[r] = -weight * m.w[r*m.capacity+i]
-		}
+		row, gains := f.row(i)[i:], m.column(m.w[i:], m.capacity, -weight)
 		if !f.slots[i].held {
-			f.x[i] -= dot(m.gains[:m.n], m.z)
-			combine(row, m.gains[:m.n], m.w[i:], m.capacity)
+			f.x[i] -= dot(gains, m.z)
+			combine(row, gains, m.w[i:], m.capacity)
 			continue
 		}
 		change := m.change[:len(row)]
 		clear(change)
-		combine(change, m.gains[:m.n], m.w[i:], m.capacity)
+		combine(change, gains, m.w[i:], m.capacity)
 		for j := range row {
 			if !f.slots[i+j].held {
 				row[j] += change[j]
@@ -199,4 +199,12 @@ func (f *Filter) Update(m *Measurement, weight float64) {
 			f.p[(i+1+j)*stride+i] = v
 		}
 	}
+}
+
+// column returns a column of a matrix with a row for each measurement, times a factor.
+func (m *Measurement) column(matrix []float64, stride int, factor float64) []float64 {
+	for r := range m.n {
+		m.gains[r] = factor * matrix[r*stride]
+	}
+	return m.gains[:m.n]
 }

@@ -40,6 +40,9 @@ func (t *Transition) Set(to Block) *Jacobian {
 // Apply sets P ← Φ·P·Φᵀ. The estimates are the caller's to move.
 func (f *Filter) Apply(t *Transition) {
 	changes := t.changes[:t.n]
+	if f.past.live() {
+		f.past.transform(changes)
+	}
 	left := func(c int) []geo.Vec3 { return t.columns[c*f.n:][:f.n] }
 	for c := range changes {
 		f.timesP(left(c), &changes[c].from)
@@ -108,7 +111,9 @@ func (f *Filter) Map(b Block, m geo.Mat3) {
 		across := f.row(k)[b.at:]
 		across[0], across[1], across[2] = v.X, v.Y, v.Z
 	}
-	f.AddNoise(b, b, own)
+	if f.AddNoise(b, b, own); f.past.live() {
+		f.past.mapBlock(b, m)
+	}
 }
 
 // Integrate adds dt times one state to another, estimates and errors alike.
@@ -117,7 +122,9 @@ func (f *Filter) Integrate(to, rate Block, dt float64) {
 	f.x[to.at] += dt * f.x[rate.at]
 	row := f.row(to.at)
 	axpy(row, dt, f.row(rate.at))
-	row[to.at] = own
+	if row[to.at] = own; f.past.live() {
+		axpy(f.past.row(to.at), dt, f.past.row(rate.at))
+	}
 	for j, v := range row {
 		f.row(j)[to.at] = v
 	}

@@ -1,0 +1,121 @@
+package engine
+
+import (
+	"slices"
+
+	"navd/internal/clock"
+	"navd/internal/ekf"
+	"navd/internal/gnss"
+	"navd/internal/mech"
+)
+
+// Smoother is an Engine whose rows use later data too. It is for replay: it allocates, and its
+// memory grows by about 60 MB for each hour at 200 Hz. The rest goes to its store.
+type Smoother struct {
+	*Engine
+	cfg      Config
+	tracer   tracer
+	timeline uint32
+	runs     []*stretch
+}
+
+// stretch is an unbroken run of IMU samples, with the rows that were kept until the next.
+type stretch struct {
+	samples []meanReading
+	rows    []rowNote
+	others  []Solution // rows that do not rest on the IMU, in their order
+	knots   []knot
+}
+
+// rowNote is what a smoothed row keeps of the forward one.
+type rowNote struct {
+	time       clock.Time
+	ageS       float32
+	known      Known
+	mode       Mode
+	fix        gnss.Quality
+	waiting    Waiting
+	satellites uint8
+	other      bool
+}
+
+// NewSmoother returns a smoother that has seen no event.
+func NewSmoother(cfg Config, store ekf.Store) *Smoother {
+	s := &Smoother{Engine: New(cfg), cfg: cfg, tracer: tracer{smoother: ekf.NewSmoother(store)}, runs: []*stretch{{}}}
+	s.filter.estimator.tracer = &s.tracer
+	return s
+}
+
+// Step is Engine.Step. The row that it returns is the forward one.
+func (s *Smoother) Step(ev *Event) *Solution {
+	if s.cfg.NoIMU {
+		return s.Engine.Step(ev)
+	}
+	feed := &s.filter.feed
+	hole := ev.Kind == KindIMU && ev.IMU.Check() == nil && ev.IMU.Time.Sub(feed.newest()) > MaxIMUGap
+	if feed.begun && (hole || ev.Timeline != s.timeline) {
+		s.catchUp()
+		s.runs, s.tracer.run = append(s.runs, &stretch{}), len(s.runs)
+	}
+	s.timeline = ev.Timeline
+	row, run := s.Engine.Step(ev), s.runs[s.tracer.run]
+	if n := len(run.samples); ev.Kind == KindIMU && feed.begun && (n == 0 || run.samples[n-1].end < feed.newest()) {
+		run.samples = append(run.samples, meanReading{feed.newest(), feed.last.Accel, feed.last.Gyro})
+	}
+	return row
+}
+
+// catchUp takes the filter to the newest sample, and ends its chain there.
+func (s *Smoother) catchUp() {
+	f := s.filter
+	f.readings.lag = 0
+	f.work()
+	f.advance(f.feed.newest())
+	f.estimator.trace(true)
+	f.estimator.endChain()
+}
+
+// Keep notes a row that is to be given again, smoothed.
+func (s *Smoother) Keep(row *Solution) {
+	run := s.runs[s.tracer.run]
+	n := len(run.samples)
+	other := n == 0 || row.Time != run.samples[n-1].end || row.Mode == ModeGNSS
+	if other {
+		run.others = append(run.others, *row)
+	}
+	run.rows = append(run.rows, rowNote{row.Time, float32(row.AgeS), row.Known, row.Mode, row.Fix, row.Waiting, row.Satellites, other})
+}
+
+// Rows smooths, and gives each row that was kept. It ends the smoother's use.
+func (s *Smoother) Rows(each func(*Solution) error) error {
+	if !s.cfg.NoIMU {
+		s.catchUp()
+	}
+	knots, err := s.tracer.smooth(&s.cfg)
+	if err != nil {
+		return err
+	}
+	for _, k := range slices.Backward(knots) {
+		s.runs[k.run].knots = append(s.runs[k.run].knots, k)
+	}
+	w := weaver{cfg: &s.cfg}
+	for _, run := range s.runs {
+		run.carryHeadingBack(&s.cfg)
+		if err := w.weave(run, each); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// carryHeadingBack gives a heading to the knots from before it was found.
+func (r *stretch) carryHeadingBack(cfg *Config) {
+	for i := len(r.knots) - 2; i >= 0; i-- {
+		if k, later := &r.knots[i], &r.knots[i+1]; !k.known.Has(KnownYaw) && later.known.Has(KnownYaw) {
+			k.state.Gyro = later.state.Gyro
+			arrived := k.state
+			r.integrate(&arrived, r.after(arrived.Time), later.state.Time, &mech.Interval{})
+			k.carryHeading(later, &arrived, cfg)
+		}
+	}
+}
