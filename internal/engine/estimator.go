@@ -36,6 +36,7 @@ const reachBackS = 0.25
 type estimator struct {
 	cfg    Config
 	status *Status
+	tracer *tracer // only when smoothing
 
 	navigators  [align.Headings]navigator
 	filters     [align.Headings]*ekf.Filter

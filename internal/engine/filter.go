@@ -192,6 +192,7 @@ func (f *Filter) integrate(t clock.Time) {
 		if f.entered = t < s.End; !f.entered {
 			f.samples.Pop()
 			e.leave(s)
+			e.trace(false)
 		}
 	}
 }

@@ -87,3 +87,12 @@ func (c *forecast) attitudeSigma(bodyToNED *geo.Mat3, rateBody geo.Vec3, seconds
 }
 
 func root(variance float64) float64 { return math.Sqrt(max(variance, 0)) }
+
+// leadTo makes the covariance run straight to that of a later forecast.
+func (c *forecast) leadTo(later *forecast, seconds float64) {
+	slope := func(from, to geo.Vec3) geo.Vec3 { return to.Sub(from).Scale(1 / seconds) }
+	c.position = [5]geo.Vec3{c.position[0], slope(c.position[0], later.position[0])}
+	c.positionPairs = [5]geo.Vec3{c.positionPairs[0], slope(c.positionPairs[0], later.positionPairs[0])}
+	c.velocity = [3]geo.Vec3{c.velocity[0], slope(c.velocity[0], later.velocity[0])}
+	c.attitude = [3]geo.Mat3{c.attitude[0], later.attitude[0].AddScaled(-1, c.attitude[0]).Scale(1 / seconds)}
+}

@@ -6,6 +6,7 @@ import (
 	"navd/internal/clock"
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/mech"
 )
 
 // wildFix is the lead over a running IMU at which a fix's time is not believed.
@@ -34,9 +35,21 @@ func (l *Loop) inertialRow() *Solution {
 		return row
 	}
 	state := l.stateAt(row.Time)
-	pos, vel := state.Point(l.outputBody.Add(l.basis.outputShift), l.reached.Gyro)
-	if !pos.Add(vel).Finite() {
+	if !l.basis.fill(row, &state, &l.reached, l.outputBody, max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0)) {
 		return row
+	}
+	l.classify(row)
+	l.odometer.advance(&l.feed.last.Interval, &state, row, l.basis.paced)
+	row.Odometry = l.odometer.Odometry
+	return row
+}
+
+// fill writes a state that lies the given seconds after the correction's, and reports false if
+// it is not finite.
+func (c *Correction) fill(row *Solution, state *mech.State, reached *mech.Interval, outputBody geo.Vec3, ahead float64) bool {
+	pos, vel := state.Point(outputBody.Add(c.outputShift), reached.Gyro)
+	if !pos.Add(vel).Finite() {
+		return false
 	}
 
 	var ecefToNED geo.Mat3
@@ -44,20 +57,17 @@ func (l *Loop) inertialRow() *Solution {
 	bodyToNED := ecefToNED.Mul(state.BodyToECEF.Mat())
 	row.Velocity, row.Attitude = geo.AsNED(ecefToNED.Apply(vel)), geo.EulerOf(bodyToNED)
 	row.BodyToNED = bodyToNED.Quat()
-	if l.basis.known.Has(KnownVehicle) {
-		row.VehicleAttitude = geo.EulerOf(row.BodyToNED.Mul(l.basis.vehicleToBody).Mat())
+	if c.known.Has(KnownVehicle) {
+		row.VehicleAttitude = geo.EulerOf(row.BodyToNED.Mul(c.vehicleToBody).Mat())
 	}
-	row.RateBody, row.AccelBody = state.Gyro.Correct(l.reached.Gyro), state.Accel.Correct(l.reached.Accel)
+	row.RateBody, row.AccelBody = state.Gyro.Correct(reached.Gyro), state.Accel.Correct(reached.Accel)
 
-	ahead, forecast := max(row.Time.SecondsSince(l.basis.state.Time)+state.LateS, 0), &l.basis.forecast
+	forecast := &c.forecast
 	row.PositionCov = forecast.positionCov(ahead)
 	row.PositionSigma, row.VelocitySigma = deviations(row.PositionCov.Diagonal()), deviations(evaluate(forecast.velocity[:], ahead))
 	row.AttitudeSigma = forecast.attitudeSigma(&bodyToNED, row.RateBody, ahead)
-	row.Known |= l.basis.known | KnownInertial
-	l.classify(row)
-	l.odometer.advance(&l.feed.last.Interval, &state, row, l.basis.paced)
-	row.Odometry = l.odometer.Odometry
-	return row
+	row.Known |= c.known | KnownInertial
+	return true
 }
 
 // classify sets what a row rests on and waits for.

@@ -34,7 +34,6 @@ type rowNote struct {
 	known      Known
 	mode       Mode
 	fix        gnss.Quality
-	waiting    Waiting
 	satellites uint8
 	other      bool
 }
@@ -83,7 +82,7 @@ func (s *Smoother) Keep(row *Solution) {
 	if other {
 		run.others = append(run.others, *row)
 	}
-	run.rows = append(run.rows, rowNote{row.Time, float32(row.AgeS), row.Known, row.Mode, row.Fix, row.Waiting, row.Satellites, other})
+	run.rows = append(run.rows, rowNote{row.Time, float32(row.AgeS), row.Known, row.Mode, row.Fix, row.Satellites, other})
 }
 
 // Rows smooths, and gives each row that was kept. It ends the smoother's use.

@@ -100,6 +100,7 @@ func (e *estimator) worthRepair() bool {
 // retire takes leave of the navigators. What they learned of the sensors is kept only if
 // they are still trusted.
 func (e *estimator) retire(trusted bool) {
+	e.endChain()
 	if e.phase != tiltOnly {
 		e.resets++
 	}

@@ -128,6 +128,6 @@ func (w *weaver) fill(r *stretch, note *rowNote, own *mech.Interval) {
 	default:
 		row.Mode, row.Waiting = ModeCoasting, WaitingFix
 	}
-	w.odometer.advance(own, &state, row)
+	w.odometer.advance(own, &state, row, w.basis.paced)
 	row.Odometry = w.odometer.Odometry
 }

@@ -43,6 +43,9 @@ type INS struct {
 	State
 	Blocks
 
+	// Swings counts the times that Swing has set the heading.
+	Swings uint32
+
 	filter *ekf.Filter
 	phi    *ekf.Transition
 
@@ -94,6 +97,12 @@ func (n *INS) CopyFrom(other *INS, filter *ekf.Filter) {
 	*n = *other
 	n.filter = filter
 	filter.CopyFrom(other.filter)
+}
+
+// Resume takes up a state whose errors a filter already holds, to correct it and read it. It
+// cannot advance.
+func (n *INS) Resume(filter *ekf.Filter, state State, blocks Blocks) {
+	*n = INS{State: state, Blocks: blocks, filter: filter}
 }
 
 // Filter returns the filter that holds the model's errors.

@@ -49,6 +49,7 @@ func (n *INS) Swing(angleRad, sigmaRad float64, pivotBody geo.Vec3) {
 	if n.tethered() { // the velocity was known along the old heading only
 		n.Unsettle(Upset{VelocitySigmaMPerS: (lost + math.Abs(angleRad)) * n.VelECEF.Cross(down).Norm()})
 	}
+	n.Swings++
 	n.rotate(q)
 	n.filter.Map(n.Attitude, geo.Identity().AddScaled(-1, geo.Outer(down, down)).Mul(q.Mat()))
 	n.Unsettle(Upset{
