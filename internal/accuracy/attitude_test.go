@@ -20,7 +20,7 @@ func TestAttitudeRecordings(t *testing.T) {
 	cases := []struct {
 		recording            string
 		attitudeDeg, tiltDeg float64
-	}{{"ahrs-slow", 0.97, 0.47}, {"ahrs-fast", 1.10, 0.60}, {"ahrs-magnet", 2.02, 1.05}}
+	}{{"ahrs-slow", 0.96, 0.47}, {"ahrs-fast", 1.09, 0.60}, {"ahrs-magnet", 2.01, 1.04}}
 	var meanDeg float64
 	for _, c := range cases {
 		r := trial{recording: c.recording}.replay(t, testenv.Shared(t, "data", c.recording), "")

@@ -23,6 +23,9 @@ const (
 	// by offsetWalkRad in a second, and changes by its doubt in a radian of turn.
 	unknownOffsetRad, offsetWalkRad = 45 * geo.Degree, 0.1 * geo.Degree
 
+	// firstBearingRad is the doubt of a heading that has just been set by the compass.
+	firstBearingRad = 8 * geo.Degree
+
 	// A compass that was found refutedRad off leads no later search.
 	refutedRad = 15 * geo.Degree
 
@@ -111,6 +114,8 @@ func (e *estimator) castCompass(bearingRad float64) bool {
 	case e.headed() && c.role != assists:
 		c.role = assists
 		n.magnetic.Expect(&n.ins, aid.Estimate{Value: bearingRad, Sigma: unknownOffsetRad})
+	case c.role == leads && e.phase == tiltOnly && n.ins.TiltSigma() > carriedTiltRad:
+		e.leadByCompass(-bearingRad) // the bearing moves with the tilt, so it is not worth averaging
 	case c.role != idle:
 	case e.phase == tiltOnly:
 		e.leadByCompass(-bearingRad)
@@ -127,7 +132,7 @@ func (e *estimator) castCompass(bearingRad float64) bool {
 func (e *estimator) leadByCompass(turnRad float64) {
 	c, n := &e.compass, e.leader()
 	offset := aid.Estimate{Sigma: cleanOffsetRad}
-	if n.ins.Swing(turnRad, unknownOffsetRad, e.cfg.AntennaBody); e.phase == searching {
+	if n.ins.Swing(turnRad, firstBearingRad, e.cfg.AntennaBody); e.phase == searching {
 		e.seed(align.SeedSigmaRad)
 		offset.Sigma = mountedOffsetRad
 	}
