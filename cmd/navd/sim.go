@@ -50,18 +50,24 @@ func newSimCommand() *cobra.Command {
 	}
 	f := cmd.Flags()
 	f.StringVar(&o.out, "out", "", "write the files into this `DIR`")
+	o.addScenarioFlags(cmd)
+	f.BoolVar(&o.list, "list", false, "list the scenarios")
+	return cmd
+}
+
+// addScenarioFlags gives cmd the flags that change a scenario.
+func (o *simOptions) addScenarioFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
 	f.Uint64Var(&o.seed, "seed", 1, "seed `N` of every random draw")
 	f.Var(&o.duration, "duration", "length of the run (default: the scenario's)")
 	f.StringVar(&o.grade, "grade", "", "the IMU's `GRADE`: "+simGrades()+" (default: the scenario's)")
 	f.Float64Var(&o.rateHz, "rate", 0, "the IMU's rate in `HZ` (default: the scenario's)")
 	f.Var(&o.delay, "delay", "how late every fix arrives (default: the scenario's)")
 	f.Var(&o.jitter, "jitter", "the most by which a fix is later still (default: the scenario's)")
-	f.StringVar(&o.wheels, "wheels", "", "also write wheel.csv, in this `FORM`: "+strings.Join(sim.WheelFormNames(), ", "))
-	f.BoolVar(&o.raw, "raw", false, "also write raw measurements: rover.obs and broadcast.nav")
-	f.BoolVar(&o.base, "base", false, "with --raw, also write base.obs, from a base 1 km away")
+	f.StringVar(&o.wheels, "wheels", "", "add wheels (wheel.csv), in this `FORM`: "+strings.Join(sim.WheelFormNames(), ", "))
+	f.BoolVar(&o.raw, "raw", false, "add raw measurements (rover.obs and broadcast.nav)")
+	f.BoolVar(&o.base, "base", false, "with --raw, add a base 1 km away (base.obs)")
 	f.StringArrayVar(&o.faults, "fault", nil, "add a `FAULT`; repeatable")
-	f.BoolVar(&o.list, "list", false, "list the scenarios")
-	return cmd
 }
 
 func simGrades() string { return strings.Join(imu.GradeNames(), ", ") + " or " + perfectGrade }

@@ -92,7 +92,7 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 	if err := r.writeRaw(files, pass(2)); err != nil {
 		return err
 	}
-	if err := r.writeSettings(files[settingsName]); err != nil {
+	if err := r.WriteSettings(files[settingsName]); err != nil {
 		return err
 	}
 	for _, name := range fileNames() {
@@ -232,7 +232,8 @@ func (r *Run) writeTruth(out io.Writer, reached func(seconds float64) error) err
 	return nil
 }
 
-func (r *Run) writeSettings(out io.Writer) error {
+// WriteSettings writes the navd.toml that describes the simulated rig.
+func (r *Run) WriteSettings(out io.Writer) error {
 	c := r.scenario.Config()
 	var driver, wheels string
 	if c.NoIMU {
