@@ -25,6 +25,7 @@ type replayOptions struct {
 	readings              [sensor.Kinds]string
 	nav                   []string
 	state, saveState      string
+	smooth                bool
 	outages, views        []string
 	loadSettings          func() (config.Settings, error)
 	findLog               func(paths []string) ([]string, error)
@@ -39,7 +40,8 @@ func newReplayCommand() *cobra.Command {
 		Use:   "replay [LOG...]",
 		Short: "Run the engine on a field log or on recorded files",
 		Long: `Replay runs the daemon's engine as fast as it can, and writes the solution as CSV.
-A row depends on nothing that arrived after it.
+A row depends on nothing that arrived after it, unless --smooth is given: then a second
+pass gives the same rows again, each with all that the recording says of its time.
 
 LOG is a field log: a file, the parts of a run, or a folder. It gives the rows that the
 daemon made, and says how they compare with the logged ones. --set changes the log's
@@ -50,6 +52,7 @@ and with GNSS alone for each epoch.`,
 		Example: `  navd replay /var/lib/navd/logs --run 12 --out solution.csv
   navd replay navd-run000012-part0001.mcap --set 'gnss.lever_arm=[0.3, 0, -0.5]'
   navd replay --imu imu.csv --gnss gnss.ubx --config navd.toml --out solution.csv
+  navd replay --imu imu.csv --gnss gnss.ubx --smooth --out smoothed.csv
   navd replay --imu imu.csv --gnss rover.obs --nav broadcast.nav --base base.obs --out solution.csv
   navd replay --imu imu.csv --gnss fixes.csv --wheel wheel.csv --outage 80:15:45 > coasting.csv
   navd replay --imu imu.csv --dvl dvl.csv --depth depth.csv --lbl lbl.csv --config navd.toml`,
@@ -65,6 +68,7 @@ and with GNSS alone for each epoch.`,
 		flags.StringVar(&o.readings[kind], kind.String(), "", "read "+kind.Spec().About+" from this CSV `FILE`")
 	}
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
+	flags.BoolVar(&o.smooth, "smooth", false, "use later data too, for the best track; needs a temporary file in $TMPDIR")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
 	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
 	flags.StringVar(&o.state, "state", "", "start a replay of files from the calibration and pose saved in `DIR`")
@@ -109,7 +113,7 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	}
 	return o.write(cmd, files, func(out, terminal io.Writer) (replay.Summary, error) {
 		summary, err := replay.Run(cmd.Context(), replay.Options{
-			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Outages: outages,
+			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Outages: outages, Smooth: o.smooth,
 			Solver: solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight},
 			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal,
 		}, out)
@@ -119,7 +123,7 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 }
 
 func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage, views record.Views) (err error) {
-	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views}
+	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views, Smooth: o.smooth}
 	if opts.Sets, err = cmd.Flags().GetStringArray("set"); err != nil {
 		return err
 	}

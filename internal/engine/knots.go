@@ -20,6 +20,7 @@ type knot struct {
 	run     int
 	swings  uint32 // times that its heading has been set by force
 	antenna aid.Antenna
+	doubt   geo.Mat3 // of a heading by the compass, beyond what the filter knows
 
 	// Once smoothed.
 	headingRad, gyroBiasRadPerS float64 // deviations
@@ -48,12 +49,14 @@ func (e *estimator) trace(forced bool) {
 	t.markedAt, t.blocks = e.time(), e.leader().ins.Blocks
 	known := KnownTilt | KnownYaw.when(e.knowsHeading()) |
 		(KnownHorizontal | KnownVelocity | (KnownHeight | KnownVelocityDown).when(e.hasHeight)).when(e.phase != tiltOnly)
+	var extra spread
+	e.doubtCompass(&extra)
 	for _, i := range e.bank.Live() {
 		n := &e.navigators[i]
 		n.ins.Settle()
 		t.smoother.Mark(n.ins.Filter())
-		k := knot{run: t.run, swings: n.ins.Swings, antenna: n.position.Antenna}
-		k.state, k.known, k.resets = n.ins.State, known, e.resets
+		k := knot{run: t.run, swings: n.ins.Swings, antenna: n.position.Antenna, doubt: extra.tilt}
+		k.state, k.known, k.resets, k.paced = n.ins.State, known, e.resets, e.paced()
 		if m := n.chassis.Mounting(&n.ins); m.YawRad.Sigma > 0 && e.phase == aligned {
 			k.vehicleToBody, k.known = m.VehicleToBody(), known|KnownVehicle
 		}
@@ -86,12 +89,12 @@ func (t *tracer) smooth(cfg *Config) (knots []knot, err error) {
 				point = k.antenna
 			}
 			k.state, k.outputShift = ins.State, point.Body(&ins).Sub(cfg.OutputBody)
-			k.forecast.set(&ins, &point, &spread{}, &scratch)
 			k.headingRad = ins.HeadingSigma()
 			k.gyroBiasRadPerS = root(f.Between(ins.GyroBias, ins.GyroBias).Diagonal().Norm())
 			if later != nil {
 				k.inherit(later)
 			}
+			k.forecast.set(&ins, &point, &spread{tilt: k.doubt}, &scratch)
 			if f.Sound() {
 				knots, later = append(knots, *k), k
 			}
@@ -105,6 +108,9 @@ func (k *knot) inherit(later *knot) {
 	k.leads = k.resets == later.resets && k.swings == later.swings
 	k.known |= later.known & (KnownHeight | KnownVelocityDown)
 	if k.swings == later.swings {
+		if later.doubt == (geo.Mat3{}) { // motion has shown the heading since
+			k.doubt = later.doubt
+		}
 		k.known = k.known&^KnownYaw | (later.known & KnownYaw).when(k.headingRad < align.LostSigmaRad)
 	}
 	if later.known.Has(KnownVehicle) && k.resets == later.resets {
@@ -116,7 +122,7 @@ func (k *knot) inherit(later *knot) {
 // arrived is the knot's state, integrated up to the next.
 func (k *knot) carryHeading(later *knot, arrived *mech.State, cfg *Config) {
 	dt := later.state.Time.SecondsSince(k.state.Time)
-	walk := cfg.Grade.Spec().Gyro.BiasWalk
+	walk := cfg.IMUSpec().Gyro.BiasWalk
 	k.gyroBiasRadPerS = math.Sqrt(later.gyroBiasRadPerS*later.gyroBiasRadPerS + walk*walk*dt)
 	sigma := later.headingRad + k.gyroBiasRadPerS*dt
 	if sigma > align.LostSigmaRad {

@@ -5,6 +5,11 @@ import (
 	"navd/internal/geo"
 )
 
+// paced reports whether an instrument measures the velocity, though there is no position.
+func (e *estimator) paced() bool {
+	return e.phase == tiltOnly && e.speedAt != 0 && e.instant().SecondsSince(e.speedAt) < flatAfterS
+}
+
 // publish writes the leader's estimate.
 func (e *estimator) publish(c *Correction) {
 	*c = Correction{resets: e.resets, position: e.position, unconfirmed: e.unconfirmed()}
@@ -35,7 +40,7 @@ func (e *estimator) publish(c *Correction) {
 	}
 	c.forecast.set(&n.ins, &point, &scatter, &e.scratch)
 	if e.phase == tiltOnly {
-		c.paced = e.speedAt != 0 && e.instant().SecondsSince(e.speedAt) < flatAfterS
+		c.paced = e.paced()
 		c.known |= KnownYaw.when(e.knowsHeading())
 		return
 	}

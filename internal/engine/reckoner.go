@@ -44,6 +44,7 @@ const (
 type reckoner struct {
 	cfg    Config
 	status *Status
+	tracer *reckonTracer // only when smoothing
 
 	filter *ekf.Filter
 	phi    *ekf.Transition

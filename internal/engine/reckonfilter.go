@@ -112,6 +112,7 @@ func (f *reckonFilter) advance(t clock.Time) {
 		roll := rolls.At(0)
 		if f.reckoner.advance(roll, min(t, roll.End)); t >= roll.End {
 			rolls.Pop()
+			f.reckoner.trace(false)
 		}
 	}
 }

@@ -119,26 +119,30 @@ func (l *Loop) wheelRow() *Solution {
 		return row
 	}
 	r.catchUp()
-	var j ekf.Jacobian
-	var ecefToNED geo.Mat3
-	n := &r.model
-	row.Position, ecefToNED = geo.Locate(n.PositionOf(l.outputBody, &j))
-	row.PositionCov = ecefToNED.Transform(r.filter.Covariance(&j, &j))
-	row.PositionSigma = deviations(row.PositionCov.Diagonal())
-
-	vel, _ := n.VelocityOf(l.outputBody, 0, &j)
-	row.Velocity, row.VelocitySigma = geo.AsNED(ecefToNED.Apply(vel)), deviations(ecefToNED.Transform(r.filter.Covariance(&j, &j)).Diagonal())
-
-	row.RateBody = n.RateOf(geo.Vec3{}, &j)
-	row.Attitude.YawRad = geo.WrapAngle(geo.EulerOf(ecefToNED.Mul(n.LevelToECEF.Mat())).YawRad + n.HeadingOf(&j))
-	row.AttitudeSigma.YawRad, row.BodyToNED = min(root(r.filter.Covariance(&j, &j)[0].X+n.Slip.Crab), math.Pi), row.Attitude.BodyToNED()
-
-	row.VehicleAttitude = row.Attitude // with no IMU, the body is the vehicle
+	row.setReckoned(&r.model, l.outputBody)
 	row.Known, row.AgeS = l.basis.known|KnownVehicle|KnownAge, max(row.Time.SecondsSince(l.basis.position.time), 0)
 	if l.classify(row); row.Waiting == WaitingNothing && l.basis.reckoned.unconfirmed {
 		row.Waiting = WaitingConfirmation
 	}
 	return row
+}
+
+// setReckoned writes the pose and motion of a model's output point.
+func (s *Solution) setReckoned(n *mech.Encoder, outputBody geo.Vec3) {
+	var j ekf.Jacobian
+	var ecefToNED geo.Mat3
+	s.Position, ecefToNED = geo.Locate(n.PositionOf(outputBody, &j))
+	s.PositionCov = ecefToNED.Transform(n.Filter().Covariance(&j, &j))
+	s.PositionSigma = deviations(s.PositionCov.Diagonal())
+
+	vel, _ := n.VelocityOf(outputBody, 0, &j)
+	s.Velocity, s.VelocitySigma = geo.AsNED(ecefToNED.Apply(vel)), deviations(ecefToNED.Transform(n.Filter().Covariance(&j, &j)).Diagonal())
+
+	s.RateBody = n.RateOf(geo.Vec3{}, &j)
+	s.Attitude.YawRad = geo.WrapAngle(geo.EulerOf(ecefToNED.Mul(n.LevelToECEF.Mat())).YawRad + n.HeadingOf(&j))
+	s.AttitudeSigma.YawRad, s.BodyToNED = min(root(n.Filter().Covariance(&j, &j)[0].X+n.Slip.Crab), math.Pi), s.Attitude.BodyToNED()
+
+	s.VehicleAttitude = s.Attitude // with no IMU, the body is the vehicle
 }
 
 // CarriedTo returns the row of a fix as it stands at a time close by: moved along its

@@ -38,6 +38,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 		Time: t, PosECEF: at.ECEF(), VelECEF: nedToECEF.Apply(velocity.Vec()),
 		BodyToECEF: nedToECEF.Quat().Mul(bodyToNED),
 	}
+	e.endChain()
 	e.bank.Collapse()
 	e.compass.role, e.relevelling = idle, relevelling{}
 	e.acoustic.headless = false

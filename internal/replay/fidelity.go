@@ -17,6 +17,7 @@ type Fidelity struct {
 	OtherBuild    string // both builds, if they differ
 	OtherSettings bool
 	Withheld      bool
+	Smoothed      bool // then no row is compared
 	StartsLate    bool // the run's first inputs are not in these files
 	Gaps          int
 	MissingInputs uint64
@@ -73,6 +74,9 @@ func (f *Fidelity) String() string {
 	say(f.StartsLate, "the start of the run is not in this log, so the engine aligned afresh")
 	say(f.Gaps > 0, fmt.Sprintf("gaps in the log: %d, with %d inputs missing; the first follows row %d: %q",
 		f.Gaps, f.MissingInputs, f.RowsBeforeGap, cmp.Or(f.GapCause, "a part is missing, cut or damaged")))
+	if f.Smoothed {
+		return b.String() + "smoothed rows are not compared with the logged solution\n"
+	}
 	if f.Different+f.Unmatched == 0 {
 		fmt.Fprintf(&b, "all %d rows are identical to the logged solution", f.Same)
 		if f.OtherBuild != "" {

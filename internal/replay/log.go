@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"navd/internal/checkup"
+	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
@@ -26,6 +27,7 @@ type LogOptions struct {
 	Config   string   // path of settings to use in place of the log's; may be empty
 	Sets     []string
 	Outages  []Outage
+	Smooth   bool // use later data too
 	Views    record.Views
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
 }
@@ -41,6 +43,10 @@ type logRun struct {
 
 	origin outageOrigin
 
+	smooth    bool
+	smoothing *smoothing // if so, made with schedule, and run in its place
+	stamps    []rowStamp // of the rows that it keeps
+
 	out      *bufio.Writer
 	viewer   viewer
 	row      output.Row // of the last input
@@ -52,6 +58,13 @@ type logRun struct {
 	gapCause string
 }
 
+// rowStamp is what a log's row has beyond its solution.
+type rowStamp struct {
+	mono        clock.Mono
+	timeline    uint32
+	timeUnknown bool
+}
+
 // RunLog writes the rows of a field log's inputs to out as CSV, and compares them with
 // the logged ones. The summary's warnings hold after an error too.
 func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error) {
@@ -60,11 +73,21 @@ func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error
 		return Summary{}, err
 	}
 	defer log.Close()
-	r := &logRun{outages: opts.Outages, out: bufio.NewWriterSize(out, writeBufferBytes), fidelity: &Fidelity{}}
+	r := &logRun{outages: opts.Outages, out: bufio.NewWriterSize(out, writeBufferBytes), fidelity: &Fidelity{Smoothed: opts.Smooth}, smooth: opts.Smooth}
 	if err := r.configure(log, opts); err != nil {
 		return Summary{}, err
 	}
-	err = eachMessage(ctx, log, "replay", opts.Progress, r.take)
+	err = eachMessage(ctx, log, firstPass(r.smooth), opts.Progress, r.take)
+	if r.smoothing != nil {
+		defer r.smoothing.store.discard()
+		if r.summary.Status = r.smoothing.Status(); err == nil {
+			err = r.smoothing.finish(ctx, opts.Progress, &r.summary, func(row *engine.Solution) error {
+				return r.write(row, r.stamps[r.summary.Rows])
+			})
+		}
+	} else if r.schedule != nil {
+		r.summary.Status = r.schedule.filter.Status()
+	}
 	if flushErr := r.out.Flush(); err == nil {
 		err = flushErr
 	}
@@ -77,7 +100,7 @@ func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error
 	}
 	r.compare(nil)
 	r.summary.warnOf(r.checkup)
-	r.summary.Status, r.summary.Fidelity = r.schedule.filter.Status(), r.fidelity
+	r.summary.Fidelity = r.fidelity
 	return r.summary, nil
 }
 
@@ -148,6 +171,12 @@ func (r *logRun) take(m *fieldlog.Message) error {
 // step gives an input to the engine, and writes the row that comes of it.
 func (r *logRun) step(in *fieldlog.Input) error {
 	r.follow(in)
+	if r.smooth && r.smoothing == nil {
+		var err error
+		if r.smoothing, err = newSmoothing(r.config); err != nil {
+			return err
+		}
+	}
 	since := r.origin.since(in)
 	if in.Event.IsGNSS() && slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(since) }) {
 		r.summary.Withheld++
@@ -155,19 +184,34 @@ func (r *logRun) step(in *fieldlog.Input) error {
 		return nil
 	}
 	r.checkup.Observe(&in.Event)
-	solution := r.schedule.step(in)
+	var solution *engine.Solution
+	if r.smooth {
+		solution = r.smoothing.Step(&in.Event)
+	} else {
+		solution = r.schedule.step(in)
+	}
 	if solution == nil {
 		return nil
 	}
+	r.row = in.Row(solution)
+	stamp := rowStamp{r.row.Mono, in.Event.Timeline, r.row.TimeUnknown}
+	if r.smooth {
+		r.stamps, r.summary.Rows = append(r.stamps, stamp), r.summary.Rows+1
+		return r.smoothing.keep(solution)
+	}
+	return r.write(solution, stamp)
+}
+
+func (r *logRun) write(solution *engine.Solution, stamp rowStamp) error {
 	if r.summary.Rows == 0 {
 		if _, err := r.out.Write(r.viewer.AppendHeader(nil)); err != nil {
 			return err
 		}
-	} else if in.Event.Timeline != r.timeline {
+	} else if stamp.timeline != r.timeline {
 		r.summary.rescale(solution.Time)
 	}
 	r.summary.add(solution)
-	r.row, r.timeline = in.Row(solution), in.Event.Timeline
+	r.row.Solution, r.row.Mono, r.row.TimeUnknown, r.timeline = *solution, stamp.mono, stamp.timeUnknown, stamp.timeline
 	r.line = appendRow(r.line, &r.row)
 	line := r.line
 	if r.viewer.Views != 0 { // which the log does not hold, so they are not compared
@@ -205,7 +249,7 @@ func (r *logRun) follow(in *fieldlog.Input) {
 // compare sets the last input's row against the logged one, or against none.
 func (r *logRun) compare(logged *output.Row) {
 	switch {
-	case logged == nil && len(r.line) == 0:
+	case r.smooth, logged == nil && len(r.line) == 0:
 	case logged == nil || len(r.line) == 0:
 		r.fidelity.Unmatched++
 	default:

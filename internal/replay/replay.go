@@ -1,5 +1,6 @@
 // Package replay runs the engine on recorded files. It merges them in the order of
-// arrival and streams the solution out, so memory does not grow with the recording.
+// arrival and streams the solution out, so memory does not grow with the recording
+// unless it is smoothed.
 package replay
 
 import (
@@ -33,6 +34,7 @@ type Options struct {
 	Readings [sensor.Kinds]string // paths of the other sensors' CSVs
 	Outages  []Outage
 	Engine   engine.Config
+	Smooth   bool // use later data too
 	Views    record.Views
 	Origin   *geo.Geodetic // of the views enu and ned; nil: the first position
 	Progress io.Writer     // gets a bar if it is a terminal; may be nil
@@ -41,11 +43,25 @@ type Options struct {
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
 func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 	opts.Engine.NoIMU = opts.IMU == "" && (opts.Engine.NoIMU || opts.Wheel != "")
-	r := &run{outages: opts.Outages, engine: engine.New(opts.Engine), checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
+	r := &run{outages: opts.Outages, checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
 	r.viewer = newViewer(opts.Views, opts.Origin, true)
+	if opts.Smooth && (opts.IMU != "" || opts.Wheel != "") {
+		var err error
+		if r.smoothing, err = newSmoothing(opts.Engine); err != nil {
+			return Summary{}, err
+		}
+		defer r.smoothing.store.discard()
+		r.engine = r.smoothing
+	} else if r.engine = engine.New(opts.Engine); opts.Smooth {
+		r.summary.Warnings = []string{nothingToSmooth}
+	}
 	err := r.open(ctx, opts)
 	if err == nil {
 		err = r.play(opts.Progress)
+	}
+	r.summary.Status = r.engine.Status()
+	if err == nil && r.smoothing != nil {
+		err = r.smoothing.finish(ctx, opts.Progress, &r.summary, r.write)
 	}
 	if flushErr := r.out.Flush(); err == nil {
 		err = flushErr
@@ -63,8 +79,13 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 		r.base.close()
 	}
 	r.summary.warnOf(r.checkup)
-	r.summary.Status = r.engine.Status()
 	return r.summary, err
+}
+
+// stepper is an engine, which may be one that smooths.
+type stepper interface {
+	Step(*engine.Event) *engine.Solution
+	Status() engine.Status
 }
 
 // run is the state of one replay.
@@ -79,7 +100,8 @@ type run struct {
 	origin    clock.Time            // of the outages
 	hasOrigin bool
 	outages   []Outage
-	engine    *engine.Engine
+	engine    stepper
+	smoothing *smoothing // nil, or the same as engine
 	checkup   *checkup.Observer
 	out       *bufio.Writer
 	viewer    viewer
@@ -169,7 +191,7 @@ func (r *run) start(ctx context.Context, opts Options) error {
 
 func (r *run) play(terminal io.Writer) error {
 	_, size := r.bytes()
-	bar := progress.New(terminal, "replay", size)
+	bar := progress.New(terminal, firstPass(r.smoothing != nil), size)
 	defer bar.Clear()
 	for {
 		var next *stream
@@ -224,6 +246,14 @@ func (r *run) step(s *stream) error {
 		r.unwritten = *solution
 		return nil
 	}
+	if r.smoothing != nil {
+		r.summary.add(solution)
+		return r.smoothing.keep(solution)
+	}
+	return r.write(solution)
+}
+
+func (r *run) write(solution *engine.Solution) error {
 	r.line = r.line[:0]
 	if r.summary.Rows == 0 {
 		r.line = r.viewer.AppendHeader(r.line)

@@ -18,6 +18,8 @@ type Summary struct {
 	First, Last clock.Time // of the rows
 	Withheld    int64      // fixes that fell in an outage
 
+	SmoothedBytes int64 // the size of the smoother's temporary file; zero if nothing was smoothed
+
 	HeadingKnown bool
 	HeadingAt    clock.Time     // the first row with a yaw
 	Waiting      engine.Waiting // why heading is not known
@@ -61,6 +63,9 @@ func (s *Summary) rescale(t clock.Time) {
 func (s *Summary) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%d rows over %.1f s\n", s.Rows, s.Last.SecondsSince(s.First))
+	if s.SmoothedBytes > 0 {
+		fmt.Fprintf(&b, "smoothed with later data, through a temporary file of %.1f MB\n", float64(s.SmoothedBytes)/1e6)
+	}
 	switch fixes := &s.Status.Aids[engine.AidPosition]; {
 	case s.HeadingKnown:
 		fmt.Fprintf(&b, "heading known after %.1f s\n", s.HeadingAt.SecondsSince(s.First))
