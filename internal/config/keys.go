@@ -27,6 +27,9 @@ const (
 	maxAccelRangeG             = 200
 	maxGyroRangeDegPerS        = 10e3
 
+	minIMUError                              = 1e-12 // zero stands for the grade's figure
+	maxAccelErrorMPerS2, maxGyroErrorDegPerS = 2, 20
+
 	minWheelM, maxWheelRadiusM, maxTrackM = 0.005, 3, 20
 	maxTicksPerTurn                       = 1e9
 )
@@ -52,6 +55,21 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"imu.driver": func(v value) { s.IMU.Driver = Drivers()[v.choice(Drivers()...)] },
 		"imu.grade":  func(v value) { s.IMU.Grade = imu.Grade(v.choice(imu.GradeNames()...)) },
 		"imu.axes":   func(v value) { s.IMU.Axes = v.axes() },
+
+		"imu.accel_noise": func(v value) { s.IMU.Measured.Accel.Noise = v.number(minIMUError, maxAccelErrorMPerS2, "m/s²/√Hz") },
+		"imu.gyro_noise": func(v value) {
+			s.IMU.Measured.Gyro.Noise = v.number(minIMUError, maxGyroErrorDegPerS, "°/s/√Hz") * geo.Degree
+		},
+		"imu.accel_bias_walk": func(v value) {
+			s.IMU.Measured.Accel.BiasWalk = v.number(minIMUError, maxAccelErrorMPerS2, "m/s²/√s")
+		},
+		"imu.gyro_bias_walk": func(v value) {
+			s.IMU.Measured.Gyro.BiasWalk = v.number(minIMUError, maxGyroErrorDegPerS, "°/s/√s") * geo.Degree
+		},
+		"imu.accel_bias_sigma": func(v value) { s.IMU.Measured.Accel.Bias = v.number(minIMUError, maxAccelErrorMPerS2, "m/s²") },
+		"imu.gyro_bias_sigma": func(v value) {
+			s.IMU.Measured.Gyro.Bias = v.number(minIMUError, maxGyroErrorDegPerS, "°/s") * geo.Degree
+		},
 
 		"imu.bus":          func(v value) { s.IMU.Bus = v.bus() },
 		"imu.gyro_bus":     func(v value) { s.IMU.GyroBus = v.bus() },

@@ -48,6 +48,8 @@ type IMU struct {
 	Grade  imu.Grade
 	Axes   imu.Axes
 
+	Measured imu.Spec // a figure that is zero is left to the grade
+
 	Bus, GyroBus         Bus // a BMI088's gyro is a chip of its own
 	Address, GyroAddress uint16
 	Device               string // an IIO device's name or folder
@@ -127,6 +129,7 @@ func (s Settings) Engine() engine.Config {
 		Vehicle:     s.Vehicle,
 		NoIMU:       s.IMU.Driver == DriverNone,
 		Grade:       s.IMU.Grade,
+		Measured:    s.IMU.Measured,
 		Axes:        s.IMU.Axes,
 		Iron:        s.Mag.Iron,
 		Compass:     engine.Compass{Unused: s.Mag.Unused, DeclinationRad: s.Mag.DeclinationRad},

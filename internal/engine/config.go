@@ -40,6 +40,7 @@ type Config struct {
 	Vehicle         Vehicle
 	NoIMU           bool // the rig has none, so none is waited for
 	Grade           imu.Grade
+	Measured        imu.Spec // each figure that is not zero takes the place of the grade's
 	Axes            imu.Axes
 	Iron            imu.Iron // of the magnetometer
 	Compass         Compass
@@ -55,6 +56,9 @@ type Config struct {
 	Calibration *Calibration
 	Parked      *Pose
 }
+
+// IMUSpec returns the errors that the IMU is expected to have.
+func (c *Config) IMUSpec() imu.Spec { return c.Grade.Spec().With(c.Measured) }
 
 // Initial is the IMU's state at its first sample, for a vehicle that cannot align itself.
 type Initial struct {

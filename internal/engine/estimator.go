@@ -86,7 +86,7 @@ type estimator struct {
 }
 
 func (e *estimator) init(cfg Config, status *Status) {
-	e.cfg, e.status, e.noise.spec, e.noise.audit.Grade = cfg, status, cfg.Grade.Spec(), cfg.Grade
+	e.cfg, e.status, e.noise.spec, e.noise.audit.Grade = cfg, status, cfg.IMUSpec(), cfg.Grade
 	e.wheels.rolls = ring.NewWindow[wheel.Roll](maxWheelSamples)
 	e.memory, e.phases = firstMemory(&cfg), aid.NewCarrierScratch()
 	e.ground, e.wheeled = cfg.Vehicle.ground()

@@ -83,7 +83,7 @@ func (e *estimator) seekNorth(seconds float64) {
 		return
 	}
 	verdict, lat := NorthSeeking, 0.0
-	switch limit := polarRad(e.cfg.Grade); {
+	switch limit := polarRad(e.cfg.IMUSpec().Gyro.Bias); {
 	case limit == 0:
 		verdict = NorthCoarseGyros
 	case e.phase == tiltOnly:
@@ -213,7 +213,7 @@ func (e *estimator) holdBerth() {
 // northStatus leaves out a want of north that has been met another way.
 func (e *estimator) northStatus() North {
 	if v := e.north.verdict; e.running() && (v == NorthFound) == e.knowsHeading() {
-		return North{v, e.cfg.Grade}
+		return North{v, e.cfg.Grade, e.cfg.Measured.Gyro.Bias}
 	}
 	return North{}
 }

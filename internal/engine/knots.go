@@ -105,7 +105,7 @@ func (t *tracer) smooth(cfg *Config) (knots []knot, err error) {
 
 // inherit takes from the next knot of a chain what has come to be known since.
 func (k *knot) inherit(later *knot) {
-	k.leads = k.resets == later.resets && k.swings == later.swings
+	k.leads = k.resets == later.resets
 	k.known |= later.known & (KnownHeight | KnownVelocityDown)
 	if k.swings == later.swings {
 		if later.doubt == (geo.Mat3{}) { // motion has shown the heading since

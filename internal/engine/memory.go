@@ -48,7 +48,7 @@ func widenAxes(sigma float64, v *[3]aid.Estimate) { widen(sigma, &v[0], &v[1], &
 
 // switchOn allows for what changes while a rig is off.
 func (c *Calibration) switchOn(cfg *Config) {
-	spec := cfg.Grade.Spec()
+	spec := cfg.IMUSpec()
 	widenAxes(biasRepeat*spec.Accel.Bias, &c.AccelBias)
 	widenAxes(biasRepeat*spec.Gyro.Bias, &c.GyroBias)
 	widenAxes(scaleRepeat*spec.Accel.Scale, &c.AccelScale)

@@ -59,7 +59,7 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 	*n = navigator{}
 	state.Accel, state.Gyro = known.triads()
 	state.LateS = known.IMULateS.Value
-	n.ins.Init(f, phi, state, cfg.Grade.Spec())
+	n.ins.Init(f, phi, state, cfg.IMUSpec())
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
 	n.velocity.Expect(&n.ins, known.VelocityLagS)
@@ -133,7 +133,7 @@ func (n *navigator) doubtClock(known *Calibration) {
 
 // forgetBiases goes back to what was known of them at the start.
 func (n *navigator) forgetBiases(cfg *Config, known *Calibration) {
-	spec := cfg.Grade.Spec()
+	spec := cfg.IMUSpec()
 	n.ins.Accel.Bias, n.ins.Gyro.Bias = values(&known.AccelBias), values(&known.GyroBias)
 	n.recall(accelBias, known, spec.Accel.Bias)
 	n.recall(gyroBias, known, spec.Gyro.Bias)

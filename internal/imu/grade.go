@@ -1,6 +1,10 @@
 package imu
 
-import "navd/internal/geo"
+import (
+	"cmp"
+
+	"navd/internal/geo"
+)
 
 // Grade is a class of IMU, as the setting imu.grade names it.
 type Grade uint8
@@ -33,6 +37,15 @@ type Errors struct {
 
 // Spec is what a grade leads navd to expect.
 type Spec struct{ Accel, Gyro Errors }
+
+// With returns s with each figure that is not zero in measured put in its place.
+func (s Spec) With(measured Spec) Spec {
+	return Spec{s.Accel.with(measured.Accel), s.Gyro.with(measured.Gyro)}
+}
+
+func (e Errors) with(m Errors) Errors {
+	return Errors{cmp.Or(m.Noise, e.Noise), cmp.Or(m.Bias, e.Bias), cmp.Or(m.BiasWalk, e.BiasWalk), cmp.Or(m.Scale, e.Scale)}
+}
 
 // Spec returns typical errors of the grade's parts.
 func (g Grade) Spec() Spec {
