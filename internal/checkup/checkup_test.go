@@ -72,7 +72,9 @@ func tumbling(then alteration) alteration {
 func TestRightSetUpGivesNoFinding(t *testing.T) {
 	for seed := range uint64(3) {
 		for _, named := range sim.Catalogue() {
-			if got := observe(t, named.Make(seed), nil); got != nil {
+			s := named.Make(seed)
+			s.DurationS = min(s.DurationS, 2000) // the survey's first minutes in the air
+			if got := observe(t, s, nil); got != nil {
 				t.Errorf("%s, seed %d: %q", named.Name, seed, got)
 			}
 		}

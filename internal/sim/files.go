@@ -34,7 +34,7 @@ func fileNames() []string {
 	for kind := range sensor.Kinds {
 		names = append(names, readingName(kind))
 	}
-	return append(names, roverName, baseName, navName, truthName, settingsName)
+	return append(names, roverName, baseName, navName, gravityName, truthName, settingsName)
 }
 
 // FileNames returns the files that WriteFiles makes: a sensor that is absent has none.
@@ -42,7 +42,7 @@ func (r *Run) FileNames() []string {
 	s := &r.scenario
 	rates := map[string]float64{
 		imuName: s.IMU.RateHz, wheelName: s.Wheels.RateHz, roverName: s.Raw.RateHz, navName: s.Raw.RateHz, baseName: s.Raw.Base.RateHz,
-		fixName: s.GNSS.RateHz,
+		fixName: s.GNSS.RateHz, gravityName: float64(min(len(s.Masses), 1)),
 	}
 	for kind, t := range s.timings() {
 		rates[readingName(sensor.Kind(kind))] = t.RateHz
@@ -92,6 +92,11 @@ func (r *Run) WriteFiles(ctx context.Context, dir string, progress func(share fl
 	if err := r.writeRaw(files, pass(2)); err != nil {
 		return err
 	}
+	if file := files[gravityName]; file != nil {
+		if err := r.writeGravity(file); err != nil {
+			return err
+		}
+	}
 	if err := r.WriteSettings(files[settingsName]); err != nil {
 		return err
 	}
@@ -120,7 +125,7 @@ func prepare(dir string, names []string) (earlier []string, err error) {
 		if !bytes.Contains(text, []byte(noFixesLine)) {
 			earlier = append(earlier, fixName)
 		}
-		signs := map[string]string{wheelName: wheelTable, roverName: tightLine, navName: tightLine, baseName: baseTable}
+		signs := map[string]string{wheelName: wheelTable, roverName: tightLine, navName: tightLine, baseName: baseTable, gravityName: tiesMark}
 		for kind := range sensor.Kinds {
 			signs[readingName(kind)] = readingLine(kind)
 		}
@@ -250,12 +255,12 @@ vehicle = %q
 
 [imu]
 %sgrade = %q
-
+%s
 [gnss]
 lever_arm = [%g, %g, %g]
 %s
 [filter]
 max_delay = %g
-%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, r.scenario.rawSettings(), c.MaxDelay.Seconds(), wheels+r.scenario.readingSettings())
+%s`, settingsMark, r.scenario.Seed, c.Vehicle, driver, c.Grade, r.surveySettings(), c.AntennaBody.X, c.AntennaBody.Y, c.AntennaBody.Z, r.scenario.rawSettings(), c.MaxDelay.Seconds(), wheels+r.scenario.readingSettings())
 	return err
 }

@@ -17,6 +17,7 @@ type motion struct {
 	northRadiusM, eastRadiusM float64
 	bodyToVehicle             geo.Mat3
 	axleVehicle, axleStartNED geo.Vec3 // from the IMU
+	masses                    []Mass
 }
 
 func newMotion(s *Scenario) *motion {
@@ -31,6 +32,7 @@ func newMotion(s *Scenario) *motion {
 		eastRadiusM:   primeVertical + s.Origin.HeightM,
 		bodyToVehicle: s.IMU.Mount.BodyToNED().Mat(),
 		axleVehicle:   s.AxleVehicle,
+		masses:        s.Masses,
 		axleStartNED:  geo.Euler{YawRad: s.Path.HeadingRad}.BodyToNED().Mat().Apply(s.AxleVehicle),
 	}
 }
@@ -126,11 +128,17 @@ const panelS = 0.011
 func (m *motion) meanSensed(fromS, toS float64) (mean reading) {
 	panels := math.Ceil((toS - fromS) / panelS)
 	h := (toS - fromS) / panels
+	var posECEF geo.Vec3 // the means, for the masses: their field hardly changes within a sample
+	var bodyToECEF geo.Mat3
 	for i := range int(panels) {
 		for _, side := range [...]float64{-1, 1} {
 			s := m.at(fromS + h*(float64(i)+0.5+side/math.Sqrt(12)))
 			mean = mean.addScaled(0.5/panels, s.sensed())
+			if m.masses != nil {
+				posECEF, bodyToECEF = posECEF.AddScaled(0.5/panels, s.posECEF.v), bodyToECEF.AddScaled(0.5/panels, s.bodyToECEF)
+			}
 		}
 	}
+	mean.accel = mean.accel.Sub(bodyToECEF.ApplyT(attraction(m.masses, posECEF)))
 	return mean
 }

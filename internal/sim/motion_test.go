@@ -35,7 +35,7 @@ func collect(t testing.TB, s Scenario) (samples []imu.Sample, fixes []gnss.Fix) 
 }
 
 func perfect(s Scenario) Scenario {
-	s.IMU.Errors, s.Faults = imu.Spec{}, nil
+	s.IMU.Errors, s.Faults, s.Masses = imu.Spec{}, nil, nil
 	s.IMU.AccelVibration, s.IMU.GyroVibration = Vibration{}, Vibration{}
 	s.GNSS.NoiseM, s.GNSS.WanderM, s.GNSS.VelocityNoiseMPerS = geo.NED{}, geo.NED{}, geo.NED{}
 	return s

@@ -33,8 +33,11 @@ func Catalogue() []Named {
 		{"auv", "under water among four transponders; LBL, DVL and depth, and no GNSS", AUV},
 		{"survey-auv", "1 km under water on a navigation-grade IMU and a 1 Hz DVL alone", SurveyAUV},
 		{"survey-auv-gnss", "the same after 300 s on the surface with RTK fixes", SurveyAUVAfterGNSS},
+		{"survey", "a gravity survey of 240 km over buried masses, with 30 minutes at rest before and after", Survey},
 		{"indoor", "a robot with poses from SLAM, and no GNSS", Indoor},
 		{"tumble", "turned every way, with a magnetometer that has hard and soft iron; no GNSS", Tumble},
+		{"poses", "set down in one attitude after another, with a misaligned IMU; no GNSS", Poses},
+		{"seywald", "turned about a changing axis, with the IMU errors of Seywald & Gunter; RTK positions", Seywald},
 	}
 }
 

@@ -38,6 +38,7 @@ type Scenario struct {
 	Attitude  Attitude
 	Pose      Pose
 	Faults    []Fault
+	Masses    []Mass // they add to normal gravity
 
 	SurfaceM float64 // the ellipsoidal height of the sea
 
@@ -89,6 +90,7 @@ func (s *Scenario) Config() engine.Config {
 		NoIMU:       s.IMU.RateHz == 0,
 		Vehicle:     s.Vehicle,
 		Grade:       s.Grade,
+		Measured:    s.measured(),
 		AntennaBody: s.GNSS.AntennaBody,
 		MaxDelay:    min(max(engine.DefaultMaxDelay, latest), engine.MaxDelayLimit),
 		Initial:     s.initial(),
