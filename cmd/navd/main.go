@@ -50,6 +50,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(newExportCommand())
 	root.AddCommand(newSimCommand())
 	root.AddCommand(newCalibrateCommand())
+	root.AddCommand(newGravityCommand())
 	root.AddCommand(newAnalyzeCommand())
 	return root
 }
