@@ -1,0 +1,120 @@
+// Package panels draws a grid of line plots as one SVG or PNG figure.
+package panels
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Panel is one plot. Its y axis is logarithmic, so points that are not above zero are left out.
+type Panel struct {
+	Title, XLabel, YLabel string
+	LogX                  bool
+	Lines                 []Line
+}
+
+// Line is a curve. One with no name is not in the legend.
+type Line struct {
+	Name   string
+	Colour int // 0, 1 and 2 are for three axes
+	Dashed bool
+	Points plotter.XYs
+}
+
+// Grey is the Colour of a line that belongs to no axis.
+const Grey = 3
+
+// colours can be told apart with any common colour blindness.
+var colours = [...]color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {70, 70, 70, 255}}
+
+const (
+	panelWidth, panelHeight = 15 * vg.Centimeter, 9 * vg.Centimeter
+	margin                  = 4 * vg.Millimeter
+)
+
+// CheckName refuses a file name that asks for neither format.
+func CheckName(name string) error {
+	if ext := strings.ToLower(filepath.Ext(name)); ext != ".svg" && ext != ".png" {
+		return fmt.Errorf("%s: a figure's name must end in .svg or .png", name)
+	}
+	return nil
+}
+
+// Write draws rows of equal length, in the format that the file's name asks for.
+func Write(out io.Writer, name string, rows [][]Panel) error {
+	plots := make([][]*plot.Plot, len(rows))
+	for i, row := range rows {
+		for _, panel := range row {
+			p, err := panel.plot()
+			if err != nil {
+				return fmt.Errorf("%s: cannot draw %s: %w", name, panel.Title, err)
+			}
+			plots[i] = append(plots[i], p)
+		}
+	}
+	tiles := draw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
+	width, height := vg.Length(tiles.Cols)*panelWidth, vg.Length(tiles.Rows)*panelHeight
+	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	if strings.EqualFold(filepath.Ext(name), ".png") {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.New(width, height)}
+	}
+	whole := draw.New(canvas)
+	whole.SetColor(color.White) // an SVG is otherwise clear, and unreadable on a dark page
+	whole.Fill(whole.Path())
+	for i, row := range plot.Align(plots, tiles, whole) {
+		for j, tile := range row {
+			plots[i][j].Draw(tile)
+		}
+	}
+	_, err := canvas.WriteTo(out)
+	return err
+}
+
+func (panel Panel) plot() (*plot.Plot, error) {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text, p.Legend.Top = panel.Title, panel.XLabel, panel.YLabel, true
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	p.Add(grid)
+	for _, l := range panel.Lines {
+		var points plotter.XYs
+		for _, point := range l.Points {
+			if point.Y > 0 {
+				points = append(points, point)
+			}
+		}
+		if points == nil {
+			continue
+		}
+		line, err := plotter.NewLine(points)
+		if err != nil {
+			return nil, err
+		}
+		if line.Color = colours[l.Colour]; l.Dashed {
+			line.Dashes = []vg.Length{4, 3}
+		}
+		if p.Add(line); l.Name != "" {
+			p.Legend.Add(l.Name, line)
+		}
+	}
+	if p.Y.Min > p.Y.Max { // nothing is drawn
+		return p, nil
+	}
+	// The room above is for the legend, and ensures a labelled power of ten.
+	p.Y.Min, p.Y.Max = p.Y.Min/1.5, max(p.Y.Max*3, p.Y.Min*10)
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 3}
+	if panel.LogX {
+		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	}
+	return p, nil
+}
