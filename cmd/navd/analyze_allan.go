@@ -1,0 +1,102 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"navd/internal/analysis/allan"
+	"navd/internal/analysis/panels"
+	"navd/internal/record"
+)
+
+func newAllanCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "allan [LOG...]",
+		Short: "Measure an IMU's noise from a recording at rest",
+		Long: `Allan fits white noise, bias instability and random walk to the Allan deviation of
+a recording at rest, and prints the settings to paste.
+
+Record on a firm base, at a steady temperature, once the IMU is warm. A minute shows the
+white noise; the random walk takes hours. A term that does not show is given as a bound.
+
+LOG is a field log: a file, the parts of a run, or a folder. Times count from its first
+sample, and are seconds or have a unit: 10m, 2h.`,
+		Example: `  navd sim rest --duration 2h --out bench
+  navd analyze allan --imu bench/imu.csv --plot allan.svg
+  navd analyze allan /var/lib/navd/logs --run 12 --from 20m`,
+	}
+	findSource := addSourceFlags(cmd)
+	var from, to simSeconds
+	cmd.Flags().Var(&from, "from", "leave out what is before this time")
+	cmd.Flags().Var(&to, "to", "leave out what is after this time")
+	asJSON := cmd.Flags().Bool("json", false, "print the curves and the terms as JSON, in m/s² and rad/s")
+	plotPath := cmd.Flags().String("plot", "", "draw the curves in this .svg or .png `FILE`")
+	cmd.RunE = func(cmd *cobra.Command, logs []string) error {
+		source, err := findSource(logs)
+		if err != nil {
+			return err
+		}
+		if !(from.seconds >= 0) || to.text != "" && !(to.seconds > from.seconds) {
+			return errors.New("--from must be zero or more, and --to later than it")
+		}
+		figure, err := createPanelFile(*plotPath, append(source.Log, source.CSV)...)
+		if err != nil {
+			return err
+		}
+		defer figure.discard()
+		recording := allan.Recording{FromS: from.seconds, ToS: to.seconds}
+		_, warnings, err := source.Read(cmd.Context(), recording.Add)
+		if printWarnings(cmd, warnings); err != nil {
+			return err
+		}
+		found, err := recording.Finish()
+		if err != nil {
+			return fmt.Errorf("%s: %w", source, err)
+		}
+		printWarnings(cmd, found.Warnings())
+		cmd.PrintErr(found.Summary())
+		if *asJSON {
+			err = json.NewEncoder(cmd.OutOrStdout()).Encode(found)
+		} else {
+			_, err = fmt.Fprint(cmd.OutOrStdout(), found.TOML())
+		}
+		return errors.Join(err, figure.draw(found.Figure()))
+	}
+	return cmd
+}
+
+// panelFile is the file of a figure, opened before the long work so that a bad name costs no time.
+// With no path it does nothing.
+type panelFile struct {
+	path string
+	file *record.File
+}
+
+func createPanelFile(path string, inputs ...string) (f panelFile, err error) {
+	if f.path = path; path == "" {
+		return f, nil
+	}
+	if err = panels.CheckName(path); err == nil {
+		f.file, err = record.Create(path, inputs...)
+	}
+	return f, err
+}
+
+func (f panelFile) draw(rows [][]panels.Panel) error {
+	if f.file == nil {
+		return nil
+	}
+	if err := panels.Write(f.file, f.path, rows); err != nil {
+		return err
+	}
+	return f.file.Commit()
+}
+
+func (f panelFile) discard() {
+	if f.file != nil {
+		f.file.Discard()
+	}
+}
