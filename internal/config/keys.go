@@ -81,6 +81,7 @@ func (s *Settings) keys(initial *engine.Initial) keys {
 		"imu.gyro_range":   func(v value) { s.IMU.GyroRangeRadPerS = v.number(1, maxGyroRangeDegPerS, "°/s") * geo.Degree },
 		"imu.data_ready":   func(v value) { s.IMU.DataReady = v.gpioLine() },
 		"imu.accept_id":    func(v value) { s.IMU.AcceptID = uint8(v.hex(0x01, 0xFE, "an identity")) },
+		"imu.calibration":  func(v value) { s.IMU.Correction = v.calibration() },
 
 		"gnss.device":    func(v value) { s.GNSS.Device = v.text() },
 		"gnss.baud":      func(v value) { s.GNSS.Baud = v.baud() },

@@ -48,6 +48,8 @@ type IMU struct {
 	Grade  imu.Grade
 	Axes   imu.Axes
 
+	Correction *imu.Correction // imu.calibration; nil: none
+
 	Measured imu.Spec // a figure that is zero is left to the grade
 
 	Bus, GyroBus         Bus // a BMI088's gyro is a chip of its own
@@ -131,6 +133,7 @@ func (s Settings) Engine() engine.Config {
 		Grade:       s.IMU.Grade,
 		Measured:    s.IMU.Measured,
 		Axes:        s.IMU.Axes,
+		Correction:  s.IMU.Correction,
 		Iron:        s.Mag.Iron,
 		Compass:     engine.Compass{Unused: s.Mag.Unused, DeclinationRad: s.Mag.DeclinationRad},
 		AntennaBody: s.GNSS.LeverBody,

@@ -75,6 +75,7 @@ func (d *document) imu(i IMU) {
 	d.put("driver", quoted(i.Driver))
 	d.put("grade", quoted(i.Grade.String()))
 	d.put("axes", quoted(AxesText(i.Axes)))
+	d.optional("calibration", CorrectionText(i.Correction))
 	d.optional("accel_noise", exact(i.Measured.Accel.Noise, 1))
 	d.optional("gyro_noise", exact(i.Measured.Gyro.Noise, geo.Degree))
 	d.optional("accel_bias_walk", exact(i.Measured.Accel.BiasWalk, 1))

@@ -42,7 +42,8 @@ type Config struct {
 	Grade           imu.Grade
 	Measured        imu.Spec // each figure that is not zero takes the place of the grade's
 	Axes            imu.Axes
-	Iron            imu.Iron // of the magnetometer
+	Correction      *imu.Correction // of the IMU; nil: none
+	Iron            imu.Iron        // of the magnetometer
 	Compass         Compass
 	AntennaBody     geo.Vec3      // IMU to antenna, m
 	OutputBody      geo.Vec3      // IMU to the point that solutions describe, m

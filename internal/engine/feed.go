@@ -49,7 +49,12 @@ type feed struct {
 	last    sample
 	begun   bool
 	periodS float64
+
+	correction *imu.Correction // nil: none
 }
+
+// afresh returns a feed of the same IMU that has seen no sample.
+func (f *feed) afresh() feed { return feed{grade: f.grade, axes: f.axes, correction: f.correction} }
 
 func (f *feed) newest() clock.Time { return f.last.End }
 
@@ -63,10 +68,14 @@ func (f *feed) add(s *imu.Sample) continuity {
 		Accel: f.axes.ToBody(s.AccelMPerS2), Gyro: f.axes.ToBody(s.GyroRadPerS),
 	}}
 	next.rawAccel, next.rawGyro = next.Accel, next.Gyro
+	if c := f.correction; c != nil {
+		next.Accel, next.Gyro = f.axes.ToBody(c.Accel.Correct(s.AccelMPerS2)), f.axes.ToBody(c.Gyro.Correct(s.GyroRadPerS))
+	}
 	next.magMicroT, next.hasMag = s.MagMicroT, s.HasMag
 	if !f.begun || s.Time.Sub(f.newest()) > MaxIMUGap {
 		next.Start = s.Time
-		*f = feed{grade: f.grade, axes: f.axes, last: next, begun: true}
+		*f = f.afresh()
+		f.last, f.begun = next, true
 		return begins
 	}
 

@@ -40,7 +40,7 @@ func NewFilter(cfg Config) *Filter {
 	}
 	f := &Filter{
 		maxDelay: cfg.MaxDelay,
-		feed:     feed{grade: cfg.Grade, axes: cfg.Axes},
+		feed:     feed{grade: cfg.Grade, axes: cfg.Axes, correction: cfg.Correction},
 		samples:  ring.NewWindow[sample](historySamples(cfg.MaxDelay + time.Second)),
 		queue:    queue{ring.NewWindow[Event](maxQueued)},
 		readings: readings{queue: queue{ring.NewWindow[Event](maxQueued)}},
@@ -58,7 +58,7 @@ func (f *Filter) Step(ev *Event) *Correction {
 	}
 	f.events++
 	if ev.Timeline != f.timeline {
-		f.timeline, f.feed = ev.Timeline, feed{grade: f.feed.grade, axes: f.feed.axes}
+		f.timeline, f.feed = ev.Timeline, f.feed.afresh()
 		f.queue.Clear()
 		f.readings.clear()
 		f.interrupt()

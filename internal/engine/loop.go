@@ -50,7 +50,7 @@ func NewLoop(cfg Config) *Loop {
 	}
 	return &Loop{
 		outputBody: cfg.OutputBody,
-		feed:       feed{grade: cfg.Grade, axes: cfg.Axes},
+		feed:       feed{grade: cfg.Grade, axes: cfg.Axes, correction: cfg.Correction},
 		history:    ring.NewWindow[mech.Interval](historySamples(cfg.MaxDelay + filterSlack)),
 	}
 }
@@ -62,7 +62,7 @@ func NewLoop(cfg Config) *Loop {
 func (l *Loop) Step(ev *Event, c *Correction) *Solution {
 	if ev.Timeline != l.timeline {
 		*l = Loop{
-			outputBody: l.outputBody, wheels: l.wheels, timeline: ev.Timeline, feed: feed{grade: l.feed.grade, axes: l.feed.axes},
+			outputBody: l.outputBody, wheels: l.wheels, timeline: ev.Timeline, feed: l.feed.afresh(),
 			history: l.history, basis: Correction{resets: l.basis.resets}, odometer: l.odometer, steps: l.steps,
 		}
 		if l.wheels != nil {

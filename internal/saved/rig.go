@@ -3,6 +3,7 @@ package saved
 import (
 	"cmp"
 	"fmt"
+	"hash/crc32"
 
 	"navd/internal/config"
 	"navd/internal/geo"
@@ -24,11 +25,16 @@ func RigOf(s config.Settings) Rig {
 		}
 		return fmt.Sprint(x)
 	}
+	var correction string // biases that were learned under one are wrong under another
+	if c := s.IMU.Correction; c != nil {
+		correction = fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(config.CorrectionText(c))))
+	}
 	return Rig{
 		{"vehicle", s.Vehicle.String()},
 		{"imu.driver", s.IMU.Driver},
 		{"imu.grade", imu.GradeNames()[s.IMU.Grade]},
 		{"imu.axes", config.AxesText(s.IMU.Axes)},
+		{"imu.calibration", correction},
 		{"gnss.lever_arm", fmt.Sprintf("[%v, %v, %v]", lever.X, lever.Y, lever.Z)},
 		{"wheel.radius", ifSet(wheels.RadiusM)},
 		{"wheel.ticks_per_turn", ifSet(wheels.TicksPerTurn)},
