@@ -18,6 +18,10 @@ type IMU struct {
 	// Added to the biases that are drawn. Zero Errors' Bias to have exactly these.
 	AccelBiasMPerS2, GyroBiasRadPerS geo.Vec3
 
+	// A triad also reads its coupling times the true vector: scale errors and misalignment.
+	AccelCoupling, GyroCoupling geo.Mat3
+	GyroDriftRadPerS2           geo.Vec3 // a steady growth of the bias
+
 	AccelVibration, GyroVibration Vibration
 
 	Mag Magnetometer
@@ -77,7 +81,7 @@ func (w *biasWalk) at(t float64) reading {
 		w.bias = w.bias.addScaled(1, w.step)
 		w.step = w.steps.reading(spec.Accel.BiasWalk, spec.Gyro.BiasWalk)
 	}
-	return w.bias.addScaled(t-w.second, w.step)
+	return w.bias.addScaled(t-w.second, w.step).addScaled(t, reading{gyro: w.scenario.IMU.GyroDriftRadPerS2})
 }
 
 // imuSource makes a scenario's samples, the first at its start.
@@ -117,6 +121,7 @@ func (src *imuSource) next(a *arrival) bool {
 
 	r := src.motion.meanSensed(t-dt, t)
 	r = r.addScaled(1, r.times(src.scale)).
+		addScaled(1, reading{unit.AccelCoupling.Apply(r.accel), unit.GyroCoupling.Apply(r.gyro)}).
 		addScaled(1, src.bias.at(t-dt/2)).
 		addScaled(1/math.Sqrt(dt), src.noise.reading(unit.Errors.Accel.Noise, unit.Errors.Gyro.Noise)).
 		addScaled(1, reading{unit.AccelVibration.mean(t, dt, src.vibration), unit.GyroVibration.mean(t, dt, src.vibration)})
