@@ -118,6 +118,11 @@ var trials = []trial{
 		figures: outageFigures(6.171, 15.556, 0.949, atMost(6.7), honest),
 	},
 	drive,
+	{
+		name: "drive, smoothed", recording: "drive", gnss: "fixes.csv", smooth: true,
+		outages: []string{"80:15:45"}, scored: "80:7.5:45", outageCount: 11,
+		figures: outageFigures(0.058, 0.087, 0.550, atMost(0.3), honest),
+	},
 	tokyoWheels,
 	tokyo,
 	{

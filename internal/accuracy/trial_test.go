@@ -2,6 +2,7 @@ package accuracy
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -30,7 +31,9 @@ type trial struct {
 	altered         alteration
 	cutsS           []float64 // the outages are replayed from each of these times; with none, from the start
 	outages         []string  // a replay for each; with none, one replay
-	outageCount     int       // that the replays must score together
+	smooth          bool
+	scored          string // if set, the part of the one outage that is scored
+	outageCount     int    // that the replays must score together
 	skipS           float64
 	figures         []figure
 }
@@ -96,7 +99,7 @@ func (tr trial) replay(t *testing.T, dir, outage string) result {
 	solution, err := os.Create(filepath.Join(t.TempDir(), "solution.csv"))
 	must(t, err)
 
-	opts := replay.Options{IMU: file("imu.csv"), Engine: settings.Engine()}
+	opts := replay.Options{IMU: file("imu.csv"), Engine: settings.Engine(), Smooth: tr.smooth}
 	opts.Solver = solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight}
 	if tr.gnss != "" {
 		opts.GNSS = file(tr.gnss)
@@ -116,7 +119,7 @@ func (tr trial) replay(t *testing.T, dir, outage string) result {
 		must(t, err)
 		// Outages count from the first IMU sample, and must not move with its clock.
 		parsed.Start -= tr.altered.clock
-		_, rest, _ := strings.Cut(outage, ":")
+		_, rest, _ := strings.Cut(cmp.Or(tr.scored, outage), ":")
 		opts.Outages, score.Args = []replay.Outage{parsed}, append(score.Args, fmt.Sprintf("--outage=%g:%s", parsed.Start.Seconds(), rest))
 	}
 	if tr.fewSatellites {

@@ -23,8 +23,9 @@ type knot struct {
 	doubt   geo.Mat3 // of a heading by the compass, beyond what the filter knows
 
 	// Once smoothed.
-	headingRad, gyroBiasRadPerS float64 // deviations
-	leads                       bool    // the next knot follows from it with no step
+	headingRad, gyroBiasRadPerS float64  // deviations
+	lateWithVelocity            geo.Vec3 // covariance, NED
+	leads                       bool     // the next knot follows from it with no step
 }
 
 // tracer marks the navigators as the estimator runs.
@@ -84,11 +85,14 @@ func (t *tracer) smooth(cfg *Config) (knots []knot, err error) {
 			k := &t.knots[mark]
 			ins.Resume(f, k.state, t.blocks)
 			ins.Feedback()
+			retilt(&ins, k.state.BodyToECEF)
 			point := aid.FixedAntenna(cfg.OutputBody)
 			if cfg.OutputAtAntenna {
 				point = k.antenna
 			}
 			k.state, k.outputShift = ins.State, point.Body(&ins).Sub(cfg.OutputBody)
+			_, ecefToNED := geo.Locate(ins.PosECEF)
+			k.lateWithVelocity = ecefToNED.Apply(f.Between(ins.Late, ins.Velocity)[0])
 			k.headingRad = ins.HeadingSigma()
 			k.gyroBiasRadPerS = root(f.Between(ins.GyroBias, ins.GyroBias).Diagonal().Norm())
 			if later != nil {
@@ -101,6 +105,23 @@ func (t *tracer) smooth(cfg *Config) (knots []knot, err error) {
 		})
 	}
 	return knots, err
+}
+
+// retilt redoes a correction of attitude as a tilt and then a turn. Before alignment the turn is
+// large enough for the order to matter.
+func retilt(ins *mech.INS, filtered geo.Quat) {
+	whole, down := ins.BodyToECEF.Mul(filtered.Inverse()).Log(), ins.Down()
+	turn := down.Scale(whole.Dot(down))
+	tilt := whole.Sub(turn)
+	ins.BodyToECEF = geo.Exp(turn).Mul(geo.Exp(tilt)).Mul(filtered)
+}
+
+// underWay returns the forecast, with what the doubt of the stamps adds to that of the velocity
+// at an acceleration.
+func (k *knot) underWay(accelNED geo.Vec3) forecast {
+	f := k.forecast
+	f.velocity[0] = f.velocity[0].Add(accelNED.Times(k.lateWithVelocity.Scale(2).AddScaled(f.late, accelNED)))
+	return f
 }
 
 // inherit takes from the next knot of a chain what has come to be known since.

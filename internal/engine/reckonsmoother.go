@@ -103,8 +103,6 @@ func (w *reckonWeaver) weave(r *stretch, each func(*Solution) error) error {
 		resets := w.row.Resets
 		if w.knot != nil {
 			resets = w.knot.resets
-		} else if len(knots) > 0 && len(early) > 0 {
-			resets = knots[0].resets // finding the heading is no longer a step
 		}
 		if w.row = (Solution{Time: note.time, Waiting: WaitingFix}); note.other {
 			w.row, others = others[0], others[1:]
@@ -115,7 +113,7 @@ func (w *reckonWeaver) weave(r *stretch, each func(*Solution) error) error {
 		for len(early) > 0 && early[len(early)-1].time < note.time {
 			early = early[:len(early)-1]
 		}
-		if n := len(early); w.knot == nil && n > 0 && early[n-1].time == note.time {
+		if n := len(early); w.knot == nil && n > 0 && early[n-1].time.Sub(note.time) <= MaxIMUGap { // a fix's row lies between samples
 			early[n-1].give(&w.row)
 		}
 		w.row.Resets = resets

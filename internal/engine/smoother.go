@@ -11,7 +11,7 @@ import (
 )
 
 // Smoother is an Engine whose rows use later data too. It is for replay: it allocates, and its
-// memory grows by about 60 MB for each hour at 200 Hz. The rest goes to its store.
+// data grows by about 60 MB for each hour at 200 Hz. The rest goes to its store.
 type Smoother struct {
 	*Engine
 	cfg      Config

@@ -55,6 +55,7 @@ type weaver struct {
 
 	spanS                      float64
 	missPos, missVel, missTurn geo.Vec3
+	missLateS                  float64
 }
 
 func (w *weaver) weave(r *stretch, each func(*Solution) error) error {
@@ -89,7 +90,7 @@ func (w *weaver) begin(r *stretch, k int) {
 	from := &r.knots[k]
 	w.basis, w.state, w.next = from.Correction, from.state, r.after(from.state.Time)
 	w.reached, w.spanS = r.interval(max(w.next-1, 0)), knotEveryS
-	w.missPos, w.missVel, w.missTurn = geo.Vec3{}, geo.Vec3{}, geo.Vec3{}
+	w.missPos, w.missVel, w.missTurn, w.missLateS = geo.Vec3{}, geo.Vec3{}, geo.Vec3{}, 0
 	if !from.leads {
 		return
 	}
@@ -98,11 +99,17 @@ func (w *weaver) begin(r *stretch, k int) {
 	w.spanS = to.state.Time.SecondsSince(from.state.Time)
 	w.missPos, w.missVel = to.state.PosECEF.Sub(arrived.PosECEF), to.state.VelECEF.Sub(arrived.VelECEF)
 	w.missTurn = to.state.BodyToECEF.Mul(arrived.BodyToECEF.Inverse()).Log()
-	w.basis.forecast.leadTo(&to.forecast, w.spanS)
+	w.missPos = w.missPos.Add(to.state.BodyToECEF.Apply(to.outputShift.Sub(from.outputShift)))
+	w.missLateS = to.state.LateS - from.state.LateS
+	_, ecefToNED := geo.Locate(from.state.PosECEF)
+	accelNED := ecefToNED.Apply(to.state.VelECEF.Sub(from.state.VelECEF)).Scale(1 / w.spanS)
+	w.basis.forecast = from.underWay(accelNED)
+	w.basis.forecast.leadTo(new(to.underWay(accelNED)), w.spanS)
 }
 
 func (w *weaver) fill(r *stretch, note *rowNote, own *mech.Interval) {
-	stamp := note.time.Add(clock.Seconds(w.state.LateS))
+	sinceS := max(note.time.SecondsSince(w.basis.state.Time)+w.state.LateS, 0)
+	stamp := note.time.Add(clock.Seconds(w.state.LateS + w.missLateS*min(sinceS/(w.spanS-w.missLateS), 1)))
 	w.next = r.integrate(&w.state, w.next, stamp, &w.reached)
 	state, aheadS := w.state, max(stamp.SecondsSince(w.basis.state.Time), 0)
 	state.Extrapolate(stamp.SecondsSince(state.Time), w.reached.Accel, w.reached.Gyro)
