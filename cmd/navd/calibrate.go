@@ -19,7 +19,7 @@ func newCalibrateCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newCalibrateMagCommand())
+	cmd.AddCommand(newCalibrateMagCommand(), newCalibrateIMUCommand())
 	return cmd
 }
 

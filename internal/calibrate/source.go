@@ -18,6 +18,7 @@ import (
 // Source is a recording of IMU samples: a CSV file, or else the parts of a field log.
 type Source struct {
 	CSV      string
+	Fixes    string // a CSV file that goes with CSV; may be empty
 	Log      []string
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
 }
@@ -31,8 +32,22 @@ func (s Source) String() string {
 
 // Read gives take each sample. It returns the settings that a log holds, as TOML.
 func (s Source) Read(ctx context.Context, take func(*imu.Sample)) (settings []byte, warnings []string, err error) {
+	return s.Events(ctx, func(ev *engine.Event) {
+		if ev.Kind == engine.KindIMU {
+			take(&ev.IMU)
+		}
+	})
+}
+
+// Events is Read for every kind of input. Of files, the fixes follow the last sample.
+func (s Source) Events(ctx context.Context, take func(*engine.Event)) (settings []byte, warnings []string, err error) {
 	if s.CSV != "" {
-		warnings, err = s.readCSV(ctx, take)
+		warnings, err = s.readCSV(ctx, s.CSV, record.IMU, take)
+		if s.Fixes != "" && errors.Is(err, io.EOF) {
+			var more []string
+			more, err = s.readCSV(ctx, s.Fixes, record.Fix, take)
+			warnings = append(warnings, more...)
+		}
 	} else {
 		settings, warnings, err = s.readLog(ctx, take)
 	}
@@ -56,22 +71,22 @@ func (c *counted) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (s Source) readCSV(ctx context.Context, take func(*imu.Sample)) ([]string, error) {
-	info, err := os.Stat(s.CSV)
+func (s Source) readCSV(ctx context.Context, path string, kind *record.Kind, take func(*engine.Event)) ([]string, error) {
+	info, err := os.Stat(path)
 	in := &counted{}
 	if err == nil {
-		in.file, err = os.Open(s.CSV)
+		in.file, err = os.Open(path)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: cannot read: %w", s.CSV, errors.Unwrap(err))
+		return nil, fmt.Errorf("%s: cannot read: %w", path, errors.Unwrap(err))
 	}
 	ctx, done := context.WithCancel(ctx)
 	defer done()
 	context.AfterFunc(ctx, func() { _ = in.file.Close() }) // this wakes a read of a silent pipe too
 	if info.IsDir() {
-		return nil, fmt.Errorf("%s: this is a folder: name a file in it", s.CSV)
+		return nil, fmt.Errorf("%s: this is a folder: name a file in it", path)
 	}
-	rows, err := record.NewCSVReader(in, s.CSV, record.IMU)
+	rows, err := record.NewCSVReader(in, path, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -82,12 +97,12 @@ func (s Source) readCSV(ctx context.Context, take func(*imu.Sample)) ([]string, 
 		if err != nil {
 			return rows.Warnings(), err
 		}
-		take(&row.Event.IMU)
+		take(&row.Event)
 		bar.Set(in.read)
 	}
 }
 
-func (s Source) readLog(ctx context.Context, take func(*imu.Sample)) (settings []byte, warnings []string, err error) {
+func (s Source) readLog(ctx context.Context, take func(*engine.Event)) (settings []byte, warnings []string, err error) {
 	log, err := fieldlog.NewReader(s.Log)
 	if err != nil {
 		return nil, nil, err
@@ -101,8 +116,8 @@ func (s Source) readLog(ctx context.Context, take func(*imu.Sample)) (settings [
 		if m, err = log.Next(); err != nil {
 			break
 		}
-		if m.Topic.IsInput() && m.Input.Event.Kind == engine.KindIMU {
-			take(&m.Input.Event.IMU)
+		if m.Topic.IsInput() {
+			take(&m.Input.Event)
 		}
 		read, _ := log.Bytes()
 		bar.Set(read)
