@@ -39,7 +39,7 @@ The IMU's noise is measured in the rests, unless imu.accel_noise and imu.gyro_no
 LOG is a field log: a file, the parts of a run, or a folder.`,
 		Example: `  navd sim survey --out survey
   navd gravity --config survey/navd.toml --imu survey/imu.csv --gnss survey/fixes.csv \
-    --tie=TIES --out profile.csv --plot profile.png`,
+    --tie=-11.92,5.34 --out profile.csv --plot profile.png`,
 		RunE: o.run,
 	}
 	f := cmd.Flags()

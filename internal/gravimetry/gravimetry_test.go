@@ -107,6 +107,15 @@ func TestOneLine(t *testing.T) {
 		t.Errorf("the noise is %.1f mGal/√Hz, want 40", r.NoiseMGalPerRootHz)
 	}
 
+	var level float64
+	for _, p := range r.Points {
+		truth := f.DisturbanceMGal(p.Place)
+		level += (math.Pow((p.MGal.N-truth.N)/p.SigmaMGal.N, 2) + math.Pow((p.MGal.E-truth.E)/p.SigmaMGal.E, 2)) / float64(2*len(r.Points))
+	}
+	if !(level < 4) {
+		t.Errorf("the level parts are off by %.1f sigmas", math.Sqrt(level))
+	}
+
 	// Wiener's filter has half its gain where the spectra of the field and of the noise meet.
 	perKm, noise := halfAt/DefaultField.LengthKm, r.NoiseMGalPerRootHz*r.NoiseMGalPerRootHz*0.025
 	peak := 16.0 / 3 * DefaultField.SigmaMGal * DefaultField.SigmaMGal / perKm

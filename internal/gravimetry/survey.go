@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -32,7 +33,7 @@ const (
 	// quietest is the least noise that is believed, as a share of the grade's.
 	quietest = 0.1
 
-	// noisiest is the most that a gyro's noise may exceed its grade's, for the grade to be believed.
+	// noisiest is the most that a gyro's noise or bias may exceed its grade's, for the grade to be believed.
 	noisiest = 10.0
 
 	// looser widens a grade's biases and scale factors. The survey finds them anyway, and a prior
@@ -125,12 +126,15 @@ func (s *survey) sampleAt(t clock.Time) int {
 
 // interval returns what the IMU measured up to sample i, in body axes.
 func (s *survey) interval(i int) mech.Interval {
-	m := &s.samples[i]
+	m := s.samples[i]
+	if c := s.Rig.Correction; c != nil {
+		m.accel, m.gyro = c.Accel.Correct(m.accel), c.Gyro.Correct(m.gyro)
+	}
 	return mech.Interval{Start: s.samples[i-1].time, End: m.time, Accel: s.Rig.Axes.ToBody(m.accel), Gyro: s.Rig.Axes.ToBody(m.gyro)}
 }
 
 // restEdge returns the time of the last fix that is still where the first was.
-func restEdge(fixes func(yield func(int, gnss.Fix) bool)) (edge clock.Time) {
+func restEdge(fixes iter.Seq2[int, gnss.Fix]) (edge clock.Time) {
 	var home geo.Vec3
 	var homeSigma float64
 	away := 0
@@ -166,12 +170,14 @@ func (s *survey) measureNoise() {
 	accel, gyro := density(accel2), density(gyro2)
 
 	declared, given := s.Rig.Grade, s.Rig.Measured
-	for s.Rig.Grade > imu.Consumer && cmp.Or(given.Gyro.Noise, gyro) > noisiest*s.Rig.Grade.Spec().Gyro.Noise {
-		s.Rig.Grade--
+	for bias := s.leastGyroBias(); s.Rig.Grade > imu.Consumer; s.Rig.Grade-- {
+		if spec := s.Rig.IMUSpec().Gyro; gyro <= noisiest*spec.Noise && bias <= noisiest*(spec.Bias+gyro/math.Sqrt(minRestS)) {
+			break
+		}
 	}
 	if s.Rig.Grade != declared {
-		s.warnings = append(s.warnings, fmt.Sprintf("at rest the gyros are too noisy for the grade %s, so they are taken as %s: "+
-			"if the vehicle was only rocking, set imu.gyro_noise", declared, s.Rig.Grade))
+		s.warnings = append(s.warnings, fmt.Sprintf("at rest the gyros are too poor for the grade %s, so they are taken as %s: "+
+			"if the vehicle was only rocking, set imu.gyro_noise and imu.gyro_bias_sigma", declared, s.Rig.Grade))
 	}
 	s.spec = s.Rig.IMUSpec()
 	s.spec.Accel.Noise = cmp.Or(given.Accel.Noise, max(accel, quietest*s.spec.Accel.Noise))
@@ -179,6 +185,16 @@ func (s *survey) measureNoise() {
 	if s.Rig.Grade == imu.Navigation {
 		s.spec.Accel.Bias, s.spec.Accel.Scale = looser*s.spec.Accel.Bias, looser*s.spec.Accel.Scale
 	}
+}
+
+// leastGyroBias returns by how much the mean rate in the first rest differs from the Earth's.
+func (s *survey) leastGyroBias() float64 {
+	var sum geo.Vec3
+	n := s.sampleAt(s.leaves)
+	for i := 1; i <= n; i++ {
+		sum = sum.Add(s.interval(i).Gyro)
+	}
+	return math.Abs(sum.Norm()/float64(n) - geo.EarthRateRadPerS)
 }
 
 // asDisturbance takes normal gravity off a tie that is gravity itself.
