@@ -47,6 +47,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(newStatusCommand(serviceSettings))
 	root.AddCommand(newDoctorCommand())
 	root.AddCommand(newReplayCommand())
+	root.AddCommand(newReportCommand())
 	root.AddCommand(newExportCommand())
 	root.AddCommand(newSimCommand())
 	root.AddCommand(newCalibrateCommand())

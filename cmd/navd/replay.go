@@ -29,6 +29,10 @@ type replayOptions struct {
 	outages, views        []string
 	loadSettings          func() (config.Settings, error)
 	findLog               func(paths []string) ([]string, error)
+
+	// deliver runs the job, and does with it what the command is for.
+	deliver  func(cmd *cobra.Command, inputs []string, job replayJob) error
+	observer replay.Observer
 }
 
 // replayJob writes a solution to out, and its progress to terminal unless that is nil.
@@ -59,6 +63,18 @@ and with GNSS alone for each epoch.`,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
+	flags.BoolVar(&o.smooth, "smooth", false, "use later data too, for the best track; needs a temporary file in $TMPDIR")
+	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
+	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
+	flags.StringVar(&o.saveState, "save-state", "", "write the calibration and pose at the end into `DIR`")
+	o.addInputFlags(cmd)
+	o.deliver = o.write
+	return cmd
+}
+
+// addInputFlags adds the flags that say what to replay, and with which settings.
+func (o *replayOptions) addInputFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	flags.StringVar(&o.imu, "imu", "", "read IMU samples from this CSV `FILE`")
 	flags.StringVar(&o.gnss, "gnss", "", "read GNSS from this `FILE`: CSV, a receiver's capture, RINEX observations or RTKLIB's .pos")
 	flags.StringArrayVar(&o.nav, "nav", nil, "read ephemerides from this RINEX `FILE`; repeatable")
@@ -68,13 +84,8 @@ and with GNSS alone for each epoch.`,
 		flags.StringVar(&o.readings[kind], kind.String(), "", "read "+kind.Spec().About+" from this CSV `FILE`")
 	}
 	flags.StringArrayVar(&o.outages, "outage", nil, "withhold GNSS for `START:LENGTH[:EVERY]`, in seconds from the first IMU sample; repeatable")
-	flags.BoolVar(&o.smooth, "smooth", false, "use later data too, for the best track; needs a temporary file in $TMPDIR")
-	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
-	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
 	flags.StringVar(&o.state, "state", "", "start a replay of files from the calibration and pose saved in `DIR`")
-	flags.StringVar(&o.saveState, "save-state", "", "write the calibration and pose at the end into `DIR`")
 	o.loadSettings, o.findLog = addSettingsFlags(cmd), addRunFlag(cmd)
-	return cmd
 }
 
 func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
@@ -90,7 +101,7 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	files := slices.Concat([]string{o.imu, o.gnss, o.wheel, o.base}, o.nav, o.readings[:])
+	files := o.files()
 	switch hasFiles := cmp.Or(files...) != ""; {
 	case len(logs) > 0 && hasFiles:
 		return fmt.Errorf("%s: give a field log, or files with --imu, --gnss and their like, but not both", logs[0])
@@ -111,26 +122,31 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	return o.write(cmd, files, func(out, terminal io.Writer) (replay.Summary, error) {
+	return o.deliver(cmd, files, func(out, terminal io.Writer) (replay.Summary, error) {
 		summary, err := replay.Run(cmd.Context(), replay.Options{
 			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Outages: outages, Smooth: o.smooth,
 			Solver: solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight},
-			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal,
+			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal, Observer: o.observer,
 		}, out)
 		summary.Settings, summary.Loaded = settings, loaded
 		return summary, err
 	})
 }
 
+// files returns the recorded files, with an empty name for each that is not given.
+func (o *replayOptions) files() []string {
+	return slices.Concat([]string{o.imu, o.gnss, o.wheel, o.base}, o.nav, o.readings[:])
+}
+
 func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage, views record.Views) (err error) {
-	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views, Smooth: o.smooth}
+	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views, Smooth: o.smooth, Observer: o.observer}
 	if opts.Sets, err = cmd.Flags().GetStringArray("set"); err != nil {
 		return err
 	}
 	if opts.Files, err = o.findLog(logs); err != nil {
 		return err
 	}
-	return o.write(cmd, opts.Files, func(out, terminal io.Writer) (replay.Summary, error) {
+	return o.deliver(cmd, opts.Files, func(out, terminal io.Writer) (replay.Summary, error) {
 		opts.Progress = terminal
 		return replay.RunLog(cmd.Context(), opts, out)
 	})

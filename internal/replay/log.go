@@ -30,12 +30,14 @@ type LogOptions struct {
 	Smooth   bool // use later data too
 	Views    record.Views
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
+	Observer Observer  // may be nil, and must be with Smooth
 }
 
 // logRun is the state of one replay of a log.
 type logRun struct {
 	config   engine.Config
 	checkup  *checkup.Observer // made with schedule
+	observer Observer          // may be nil
 	ownStart bool              // config.Initial is the daemon's, so it holds only at the run's first input
 	outages  []Outage
 	schedule *schedule // nil before the first input
@@ -73,7 +75,7 @@ func RunLog(ctx context.Context, opts LogOptions, out io.Writer) (Summary, error
 		return Summary{}, err
 	}
 	defer log.Close()
-	r := &logRun{outages: opts.Outages, out: bufio.NewWriterSize(out, writeBufferBytes), fidelity: &Fidelity{Smoothed: opts.Smooth}, smooth: opts.Smooth}
+	r := &logRun{observer: opts.Observer, outages: opts.Outages, out: bufio.NewWriterSize(out, writeBufferBytes), fidelity: &Fidelity{Smoothed: opts.Smooth}, smooth: opts.Smooth}
 	if err := r.configure(log, opts); err != nil {
 		return Summary{}, err
 	}
@@ -190,6 +192,11 @@ func (r *logRun) step(in *fieldlog.Input) error {
 	} else {
 		solution = r.schedule.step(in)
 	}
+	if r.observer != nil {
+		if r.observer.Input(&in.Event); solution != nil {
+			r.observer.Row(solution)
+		}
+	}
 	if solution == nil {
 		return nil
 	}
@@ -236,6 +243,9 @@ func (r *logRun) follow(in *fieldlog.Input) {
 		}
 		r.checkup = checkup.New(r.config)
 		r.schedule = newSchedule(r.config, !f.StartsLate && !f.OtherSettings)
+		if r.observer != nil {
+			r.observer.Begin(r.config, r.schedule.filter.Status)
+		}
 	case in.Number != r.number+1:
 		if f.Gaps++; f.Gaps == 1 {
 			f.RowsBeforeGap, f.GapCause = r.summary.Rows, r.gapCause

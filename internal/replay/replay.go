@@ -38,6 +38,7 @@ type Options struct {
 	Views    record.Views
 	Origin   *geo.Geodetic // of the views enu and ned; nil: the first position
 	Progress io.Writer     // gets a bar if it is a terminal; may be nil
+	Observer Observer      // may be nil
 }
 
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
@@ -54,6 +55,9 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 		r.engine = r.smoothing
 	} else if r.engine = engine.New(opts.Engine); opts.Smooth {
 		r.summary.Warnings = []string{nothingToSmooth}
+	}
+	if r.observer = opts.Observer; r.observer != nil {
+		r.observer.Begin(opts.Engine, r.engine.Status)
 	}
 	err := r.open(ctx, opts)
 	if err == nil {
@@ -103,6 +107,7 @@ type run struct {
 	engine    stepper
 	smoothing *smoothing // nil, or the same as engine
 	checkup   *checkup.Observer
+	observer  Observer // may be nil
 	out       *bufio.Writer
 	viewer    viewer
 	line      []byte
@@ -234,6 +239,9 @@ func (r *run) step(s *stream) error {
 	}
 	r.checkup.Observe(&row.Event)
 	solution := r.engine.Step(&row.Event)
+	if r.observer != nil {
+		r.observer.Input(&row.Event)
+	}
 	if s == r.pace {
 		r.pacedAt = row.Time
 	}
@@ -245,6 +253,9 @@ func (r *run) step(s *stream) error {
 	case s != r.pace && !r.fitsBetweenSamples(solution.Time):
 		r.unwritten = *solution
 		return nil
+	}
+	if r.observer != nil {
+		r.observer.Row(solution)
 	}
 	if r.smoothing != nil {
 		r.summary.add(solution)

@@ -1,0 +1,161 @@
+package record
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"navd/internal/clock"
+	"navd/internal/engine"
+	"navd/internal/geo"
+)
+
+// trackNumbers are the numeric columns of a track, in the order that decode relies on.
+var trackNumbers = [...]string{"lat", "lon", "h", "vn", "ve", "vd", "roll", "pitch", "yaw",
+	"sn", "se", "sd", "svn", "sve", "svd", "sroll", "spitch", "syaw", "resets", "age"}
+
+// maxTrackNumber is beyond any value of a track, and keeps sums of squares finite.
+const maxTrackNumber = 1e15
+
+// TrackReader streams a solution's CSV, or a reference with some of its columns. Only
+// the columns of the plain layout are read, and of those not fix and waiting.
+type TrackReader struct {
+	name              string
+	table             *table
+	width, time, mode int
+	columns           [len(trackNumbers)]int
+	row               engine.Solution
+	lastLine, skipped int
+	cutLine           int
+}
+
+// NewTrackReader reads the header of the file that errors are to call name.
+func NewTrackReader(in io.Reader, name string) (*TrackReader, error) {
+	const need = "a solution or a reference is CSV with the columns t,lat,lon or t,roll,pitch"
+	r := &TrackReader{name: name, table: newTable(in)}
+	if err := r.table.next(); errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: the file is empty: %s", name, need)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s:%d: %w; %s", name, r.table.line, err, need)
+	}
+	var names []string
+	for _, cell := range r.table.cells {
+		names = append(names, strings.ToLower(string(cell)))
+	}
+	has := func(a, b string) bool { return slices.Contains(names, a) && slices.Contains(names, b) }
+	r.width, r.time, r.mode = len(names), slices.Index(names, "t"), slices.Index(names, "mode")
+	if r.time == absent || !has("lat", "lon") && !has("roll", "pitch") {
+		return nil, fmt.Errorf("%s:%d: %s, but this line is %s", name, r.table.line, need, excerpt(bytes.Join(r.table.cells, []byte(","))))
+	}
+	for i, column := range trackNumbers {
+		r.columns[i] = slices.Index(names, column)
+	}
+	return r, nil
+}
+
+// Next returns the next row, which is valid until the next call, or io.EOF. Times increase.
+func (r *TrackReader) Next() (*engine.Solution, error) {
+	for {
+		last, used := r.row.Time, false
+		err := r.table.next()
+		if err == nil {
+			used, err = r.parse(r.table.cells)
+		}
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil, io.EOF
+		case err != nil && r.table.unended:
+			r.cutLine = r.table.line
+			return nil, io.EOF
+		case err != nil:
+			return nil, fmt.Errorf("%s:%d: %w", r.name, r.table.line, err)
+		case !used || r.lastLine > 0 && r.row.Time == last:
+			r.skipped++
+		case r.lastLine > 0 && r.row.Time < last:
+			return nil, fmt.Errorf("%s:%d: column t: time runs backwards, to %s from %s on line %d: sort the rows, or split the file here",
+				r.name, r.table.line, r.row.Time, last, r.lastLine)
+		default:
+			r.lastLine = r.table.line
+			return &r.row, nil
+		}
+	}
+}
+
+// Warnings says what has been left out so far.
+func (r *TrackReader) Warnings() (warnings []string) {
+	if r.skipped > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: skipped rows that have no time, or repeat one (%d in all)", r.name, r.skipped))
+	}
+	if r.cutLine > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s:%d: dropped the last line, which has no end and looks cut short", r.name, r.cutLine))
+	}
+	return warnings
+}
+
+// parse reports false for a row from before the daemon knew the time.
+func (r *TrackReader) parse(cells [][]byte) (bool, error) {
+	if len(cells) != r.width {
+		return false, fmt.Errorf("the header has %d columns, but this line has %d", r.width, len(cells))
+	}
+	if len(cells[r.time]) == 0 {
+		return false, nil
+	}
+	t, err := clock.ParseTime(cells[r.time])
+	if err != nil {
+		return false, fmt.Errorf("column %w", badCell("t", cells[r.time], err))
+	}
+	var values [len(trackNumbers)]float64
+	var given uint32
+	for i, place := range r.columns {
+		if place == absent || len(cells[place]) == 0 {
+			continue
+		}
+		x, err := strconv.ParseFloat(string(cells[place]), 64)
+		if err != nil || math.Abs(x) > maxTrackNumber || i == 0 && math.Abs(x) > 90 {
+			return false, fmt.Errorf("column %w", badCell(trackNumbers[i], cells[place], errors.New("not a number within its range")))
+		}
+		if !math.IsNaN(x) {
+			values[i], given = x, given|1<<i
+		}
+	}
+	r.row = decodeTrack(t, &values, given)
+	for mode := range engine.ModeCoasting + 1 {
+		if r.mode != absent && string(cells[r.mode]) == mode.String() {
+			r.row.Mode = mode
+		}
+	}
+	return true, nil
+}
+
+func decodeTrack(t clock.Time, v *[len(trackNumbers)]float64, given uint32) engine.Solution {
+	ned := func(i int) geo.NED { return geo.NED{N: v[i], E: v[i+1], D: v[i+2]} }
+	euler := func(i int) geo.Euler {
+		return geo.Euler{RollRad: v[i] * geo.Degree, PitchRad: v[i+1] * geo.Degree, YawRad: geo.WrapAngle(v[i+2] * geo.Degree)}
+	}
+	s := engine.Solution{
+		Time: t, Position: geo.Geodetic{LatRad: v[0] * geo.Degree, LonRad: v[1] * geo.Degree, HeightM: v[2]},
+		Velocity: ned(3), Attitude: euler(6), PositionSigma: ned(9), VelocitySigma: ned(12),
+		AttitudeSigma: geo.Euler{RollRad: v[15] * geo.Degree, PitchRad: v[16] * geo.Degree, YawRad: v[17] * geo.Degree},
+		Resets:        uint32(max(v[18], 0)), AgeS: v[19],
+	}
+	for _, each := range [...]struct {
+		known   engine.Known
+		columns uint32
+	}{
+		{engine.KnownHorizontal, 3}, {engine.KnownHeight, 1 << 2}, {engine.KnownVelocity, 3 << 3}, {engine.KnownVelocityDown, 1 << 5},
+		{engine.KnownTilt, 3 << 6}, {engine.KnownYaw, 1 << 8}, {engine.KnownAge, 1 << 19},
+	} {
+		if given&each.columns == each.columns {
+			s.Known |= each.known
+		}
+	}
+	if s.Known.Has(engine.KnownHorizontal) { // unless the file says otherwise
+		s.Mode = engine.ModeAided
+	}
+	return s
+}
