@@ -19,6 +19,8 @@ func newAnalyzeCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
+	cmd.AddCommand(newAllanCommand(), newMonteCarloCommand())
+	cmd.AddCommand(newCovarianceCommand(), newBudgetCommand(), newObservabilityCommand())
 	return cmd
 }
 

@@ -55,9 +55,11 @@ func (c *receiverClock) meet(f *ekf.Filter, s gnss.System) {
 func (c *receiverClock) advance(f *ekf.Filter, dt float64) {
 	const q = driftWalk * driftWalk
 	f.Integrate(c.bias, c.drift, dt)
+	f.Blame("receiver clock noise")
 	f.Rescale(c.bias, 1, biasWalk*biasWalk*dt+q*dt*dt*dt/3)
 	f.Rescale(c.drift, 1, q*dt)
 	f.AddNoise(c.bias, c.drift, geo.Diag(geo.Splat(q*dt*dt/2)))
+	f.Blame("")
 }
 
 // add writes the derivative of a range by the clock, and returns the clock's part in it.

@@ -62,6 +62,7 @@ func (w *wander) advance(p mech.Process, t clock.Time, e fixError, ecefToNED geo
 	f, nedToECEF := p.Filter(), ecefToNED.T()
 	inECEF := func(diagonal [3]float64) geo.Mat3 { return nedToECEF.Transform(geo.Diag(geo.FromArray(diagonal))) }
 	f.Map(w.block, inECEF(keeps))
+	f.Blame(f.Name(w.block.Index()))
 	f.AddNoise(w.block, w.block, inECEF(fresh))
 	if overlooked != [3]float64{} {
 		shared := inECEF(overlooked)
@@ -69,5 +70,6 @@ func (w *wander) advance(p mech.Process, t clock.Time, e fixError, ecefToNED geo
 		f.AddNoise(p.PositionError(), p.PositionError(), shared)
 		f.AddNoise(p.PositionError(), w.block, shared.Scale(-1))
 	}
+	f.Blame("")
 	w.time, w.variance, w.stated = t, geo.FromArray(now), e.stated
 }

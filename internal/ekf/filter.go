@@ -54,7 +54,8 @@ type Filter struct {
 
 	columns []geo.Vec3 // scratch
 
-	past *past // only once a Smoother has marked it
+	past   *past   // only once a Smoother has marked it
+	ledger *Ledger // only in an analysis
 }
 
 // New returns a filter with no states and room for capacity of them.
@@ -74,6 +75,9 @@ func (f *Filter) CopyFrom(other *Filter) {
 	copy(f.slots, other.slots)
 	copy(f.x, other.x)
 	copy(f.p, other.p)
+	if other.ledger != nil {
+		f.ledger = other.ledger.clone()
+	}
 	if other.past != nil {
 		if f.past == nil {
 			f.past = newPast(len(f.slots))
@@ -84,6 +88,9 @@ func (f *Filter) CopyFrom(other *Filter) {
 
 // Clear drops every block.
 func (f *Filter) Clear() {
+	if f.ledger != nil {
+		f.ledger.restart(f)
+	}
 	f.n = 0
 	clear(f.slots)
 	clear(f.x)
@@ -141,6 +148,9 @@ func (f *Filter) Drop(b Block) {
 
 // Reset makes a block's estimate zero, with deviation sigma, and independent of all else.
 func (f *Filter) Reset(b Block, sigma float64) {
+	if f.ledger != nil {
+		f.ledger.reset(f, b, sigma)
+	}
 	// Rescale by zero would not do: it keeps a NaN, for the next block in this room too.
 	for i := b.at; i < b.at+b.size; i++ {
 		for j := range f.n {
@@ -156,6 +166,9 @@ func (f *Filter) Reset(b Block, sigma float64) {
 // Rescale multiplies a block's states by keep, then adds independent noise of the
 // given variance to each.
 func (f *Filter) Rescale(b Block, keep, variance float64) {
+	if f.ledger != nil {
+		f.ledger.rescale(f, b, keep, variance)
+	}
 	stride := len(f.slots)
 	for i := b.at; i < b.at+b.size; i++ {
 		row := f.row(i)
@@ -183,6 +196,9 @@ func (f *Filter) Hold(b Block, held bool) {
 
 // Age lets dt seconds pass for the states that drift or decay by their Prior.
 func (f *Filter) Age(dt float64) {
+	if f.ledger != nil {
+		f.ledger.walk(f, dt)
+	}
 	var decayPerS, keep float64 // neighbours share a time constant, and Exp is dear
 	for i := range f.n {
 		s := &f.slots[i]

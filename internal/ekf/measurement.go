@@ -170,6 +170,9 @@ func (f *Filter) Test(m *Measurement) (Innovation, bool) {
 // Update uses a group that Test has just passed, one scalar at a time. A weight of 1
 // is the Kalman update; a smaller one acts as the noise that divides S by it.
 func (f *Filter) Update(m *Measurement, weight float64) {
+	if f.ledger != nil {
+		f.ledger.update(f, m, weight)
+	}
 	if m.freedoms > 0 {
 		f.updateConfined(m, weight)
 		return

@@ -39,6 +39,9 @@ func (t *Transition) Set(to Block) *Jacobian {
 
 // Apply sets P ← Φ·P·Φᵀ. The estimates are the caller's to move.
 func (f *Filter) Apply(t *Transition) {
+	if f.ledger != nil {
+		f.ledger.apply(f, t)
+	}
 	changes := t.changes[:t.n]
 	if f.past.live() {
 		f.past.transform(changes)
@@ -86,6 +89,13 @@ func (f *Filter) setRows(b Block, first int, columns []geo.Vec3) {
 // AddNoise adds q to the covariance of two blocks of up to three states, and its
 // transpose across the diagonal. If they are one block, q's upper triangle is used.
 func (f *Filter) AddNoise(a, b Block, q geo.Mat3) {
+	if f.ledger != nil {
+		f.ledger.add(f, a, b, q, false)
+	}
+	f.addCovariance(a, b, &q)
+}
+
+func (f *Filter) addCovariance(a, b Block, q *geo.Mat3) {
 	for i := range a.size {
 		row, values := f.row(a.at+i), q[i].Array()
 		for j := range b.size {
@@ -99,6 +109,9 @@ func (f *Filter) AddNoise(a, b Block, q geo.Mat3) {
 
 // Map multiplies a block of three states, estimates and errors alike, by m.
 func (f *Filter) Map(b Block, m geo.Mat3) {
+	if f.ledger != nil {
+		f.ledger.mapBlock(f, b, m)
+	}
 	own, x := m.Transform(f.Between(b, b)), m.Apply(f.Vec(b))
 	f.x[b.at], f.x[b.at+1], f.x[b.at+2] = x.X, x.Y, x.Z
 	r0, r1, r2 := f.row(b.at), f.row(b.at+1), f.row(b.at+2)
@@ -111,13 +124,16 @@ func (f *Filter) Map(b Block, m geo.Mat3) {
 		across := f.row(k)[b.at:]
 		across[0], across[1], across[2] = v.X, v.Y, v.Z
 	}
-	if f.AddNoise(b, b, own); f.past.live() {
+	if f.addCovariance(b, b, &own); f.past.live() {
 		f.past.mapBlock(b, m)
 	}
 }
 
 // Integrate adds dt times one state to another, estimates and errors alike.
 func (f *Filter) Integrate(to, rate Block, dt float64) {
+	if f.ledger != nil {
+		f.ledger.integrate(f, to, rate, dt)
+	}
 	own := f.Variance(to) + dt*(2*f.At(to.at, rate.at)+dt*f.Variance(rate))
 	f.x[to.at] += dt * f.x[rate.at]
 	row := f.row(to.at)

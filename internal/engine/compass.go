@@ -94,6 +94,7 @@ func (e *estimator) fuseField(s *sample) {
 		if !e.castCompass(bearing) {
 			return
 		}
+		n.ins.Filter().Cite(e.status.Aids[AidMagnetic].Name)
 		result = n.magnetic.Fuse(&n.ins, e.measurement, e.instant(), &field, c.declinationRad)
 	}
 	if result.Outcome.Used() {

@@ -142,6 +142,7 @@ func (e *estimator) fuse(id AidID, t clock.Time, use func(*navigator) aid.Result
 	for _, i := range e.bank.Live() {
 		n := &e.navigators[i]
 		n.ins.Aim(t)
+		n.ins.Filter().Cite(e.status.Aids[id].Name)
 		r := use(n)
 		if r.Outcome == aid.Repaired && !e.worthRepair() {
 			r.Outcome = aid.Lost

@@ -41,11 +41,13 @@ func (a *fixAids) fuse(p mech.Process, ev *Event, status *Status) aid.Result {
 		p.Filter().AddNoise(p.PositionError(), p.PositionError(), geo.Outer(down, down))
 		a.hasHeight = true
 	}
+	p.Filter().Cite(status.Aids[AidPosition].Name)
 	r := a.position.Fuse(p, a.measurement, fix)
 	status.Aids[AidPosition].Record(r, fix.Time)
 	if r.Outcome.Used() {
 		a.note(fix.Time, fix.Quality, fix.Satellites)
 	}
+	p.Filter().Cite(status.Aids[AidVelocity].Name)
 	status.Aids[AidVelocity].Record(a.velocity.Fuse(p, a.measurement, fix), fix.Time)
 	return r
 }
@@ -56,6 +58,7 @@ func (a *fixAids) note(t clock.Time, quality gnss.Quality, satellites uint8) {
 
 // fuseView is Farrell's section 9.5.
 func (a *fixAids) fuseView(p mech.Process, view *gnss.View, status *Status) aid.Result {
+	p.Filter().Cite("pseudorange and Doppler")
 	code, doppler := a.ranges.Fuse(p, a.measurement, view)
 	status.Aids[AidCode].Record(code, view.Time)
 	status.Aids[AidDoppler].Record(doppler, view.Time)
@@ -64,6 +67,7 @@ func (a *fixAids) fuseView(p mech.Process, view *gnss.View, status *Status) aid.
 		return doppler
 	}
 	if code.Outcome.Used() && code.Rows >= leastSights {
+		p.Filter().Cite(status.Aids[AidCarrier].Name)
 		phase, quality := usePhases(&a.carrier, p, a.measurement, a.phases, view, code.Outcome, true)
 		status.Aids[AidCarrier].Record(phase, view.Time)
 		a.hasHeight = true

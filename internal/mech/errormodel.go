@@ -8,6 +8,9 @@ import (
 // lateWalkSPerRootS lets the offset follow a clock mapping that is a millisecond off in a minute.
 const lateWalkSPerRootS = 1e-4
 
+// The names of the white noises in an ekf.Ledger.
+const AccelNoise, GyroNoise = "accelerometer noise", "gyro noise"
+
 // propagate carries the covariance over a step that ends at the present state.
 func (n *INS) propagate(step Step, gravity geo.Vec3) {
 	dt := step.Seconds
@@ -21,10 +24,13 @@ func (n *INS) propagate(step Step, gravity geo.Vec3) {
 
 	n.filter.AddNoise(n.AccelBias, n.AccelBias, geo.Diag(n.openVar.Accel.Scale(n.rectified)))
 	velVar := bodyToECEF.MulDiag(n.openVar.Accel).MulT(bodyToECEF).AddScaled(dt, n.motion.velocityNoise)
+	n.filter.Blame(AccelNoise)
 	n.filter.AddNoise(n.Velocity, n.Velocity, velVar)
 	n.filter.AddNoise(n.Position, n.Velocity, velVar.Scale(dt/2))
 	n.filter.AddNoise(n.Position, n.Position, velVar.Scale(dt*dt/3))
+	n.filter.Blame(GyroNoise)
 	n.filter.AddNoise(n.Attitude, n.Attitude, bodyToECEF.MulDiag(n.openVar.Gyro).MulT(bodyToECEF).AddScaled(dt, n.motion.attitudeNoise))
+	n.filter.Blame("")
 }
 
 // transition sets Φ for a step, to second order in the terms that gravity makes large:

@@ -32,9 +32,11 @@ func (n *INS) Unsettle(u Upset) {
 // along the track.
 func (n *INS) doubtLateness(variance float64) {
 	moved := n.VelECEF.Scale(variance)
+	n.filter.Blame(n.filter.Name(n.Late.Index()))
 	n.filter.Rescale(n.Late, 1, variance)
 	n.filter.AddNoise(n.Late, n.Position, geo.Mat3{moved})
 	n.filter.AddNoise(n.Position, n.Position, geo.Outer(moved, n.VelECEF))
+	n.filter.Blame("")
 }
 
 // Swing turns the heading by an angle, about a point fixed to the body whose position and
