@@ -47,7 +47,7 @@ func TestGravityFromFilesAndFromALog(t *testing.T) {
 		log.Record(&fieldlog.Input{Event: event})
 	}
 	log.Close()
-	if found := wantCommand(t, 0, "gravity logs --json"); !strings.Contains(found, `"relative":true,"poor":false,"distance_km":3.`) {
+	if found := wantCommand(t, 0, "gravity logs --json"); !strings.Contains(found, `"relative":true,"poor":true,"distance_km":3.`) {
 		t.Errorf("from the log: %s", found)
 	}
 }

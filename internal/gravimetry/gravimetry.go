@@ -114,7 +114,10 @@ func (r *Result) judge(fit fit, field Field) {
 		warn("the fixes do not suit the model (mean NIS %.1f for each axis, %.0f%% refused), so the errors may exceed the sigmas: "+
 			"check gnss.lever_arm and imu.axes, or raise imu.accel_noise to that in flight", nis, 100*refused)
 	}
-	if r.Poor = r.ResolutionKm == 0 || r.SigmaMGal > poorShare*field.SigmaMGal; r.Poor {
+	weak := r.SigmaMGal > poorShare*field.SigmaMGal
+	if r.Poor = weak || r.ResolutionKm == 0; r.Poor && !weak {
+		warn("no wavelength within the track's %.1f km is resolved, so the profile is no map: go further, or more slowly", r.DistanceKm)
+	} else if weak {
 		warn("these data are too poor for gravimetry: they reach %.0f mGal, in a field that is taken to vary by %.0f, so the profile is no map. "+
 			"If the IMU is better than that, set imu.grade and imu.accel_bias_walk", r.SigmaMGal, field.SigmaMGal)
 	}
