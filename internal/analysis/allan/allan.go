@@ -23,9 +23,6 @@ const (
 
 	// namedHoles is how many holes are listed. The others are counted.
 	namedHoles = 10
-
-	// marginS keeps a suggested rest clear of the gentle start and end of a motion.
-	marginS = 2
 )
 
 var axisNames = [...]string{"accel x", "accel y", "accel z", "gyro x", "gyro y", "gyro z"}
@@ -112,8 +109,8 @@ func (r *Recording) Finish() (*Result, error) {
 func (r *Recording) motionError() error {
 	w := &r.watch
 	advice := "record it at rest, on a firm base"
-	if rest := (span{math.Ceil(w.longest.fromS + marginS), math.Floor(w.longest.toS - marginS)}); rest.lengthS() > leastRestS {
-		advice += fmt.Sprintf(", or use its steadiest stretch if it stood still then: --from %.0f --to %.0f", rest.fromS, rest.toS)
+	if w.bestMerit > 0 {
+		advice += fmt.Sprintf(", or use its steadiest stretch if it stood still then: --from %.0f --to %.0f", w.best.fromS, w.best.toS)
 	} else {
 		advice += ", or choose a rest with --from and --to"
 	}

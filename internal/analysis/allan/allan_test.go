@@ -1,6 +1,7 @@
 package allan
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -142,10 +143,16 @@ func TestMotionIsRefusedWithItsTime(t *testing.T) {
 			}
 			return true
 		}}
-		if _, err := b.play(new(Recording)); err == nil || !strings.Contains(err.Error(), "moved about 60 s") || !strings.Contains(err.Error(), "--to 197") {
+		_, err := b.play(new(Recording))
+		if err == nil || !strings.Contains(err.Error(), "moved about 60 s") {
+			t.Fatalf("%s: %v", name, err)
+		}
+		var advised Recording
+		_, advice, _ := strings.Cut(err.Error(), "--from")
+		if _, unread := fmt.Sscanf(advice, "%f --to %f", &advised.FromS, &advised.ToS); unread != nil {
 			t.Errorf("%s: %v", name, err)
 		}
-		for _, r := range []*Recording{{ToS: 58}, {FromS: 65}} {
+		for _, r := range []*Recording{{ToS: 58}, {FromS: 65}, &advised} {
 			if _, err := b.play(r); err != nil {
 				t.Errorf("%s, from %g to %g s: %v", name, r.FromS, r.ToS, err)
 			}

@@ -28,7 +28,13 @@ type span struct{ fromS, toS float64 }
 
 func (s span) lengthS() float64 { return s.toS - s.fromS }
 
-// watch looks for motion, and for the longest rest.
+// inner returns the whole seconds that are clear of the gentle start and end of a motion.
+func (s span) inner() span {
+	const marginS = 2
+	return span{math.Ceil(s.fromS + marginS), math.Floor(s.toS - marginS)}
+}
+
+// watch looks for motion, and for the best rest.
 type watch struct {
 	block         span
 	samples       float64
@@ -37,10 +43,11 @@ type watch struct {
 	mean, scatter reading // of the blocks at rest; the scatter is one reading's variance
 	blocks, seen  float64 // at rest: blocks, and their samples
 
-	moved         bool
-	movedS        float64 // when it first did
-	movedAxis     int
-	rest, longest span
+	moved      bool
+	movedS     float64 // when it first did
+	movedAxis  int
+	rest, best span
+	bestMerit  float64
 }
 
 func (w *watch) add(atS float64, r *reading) {
@@ -82,8 +89,11 @@ func (w *watch) closeBlock() {
 	}
 	w.samples, w.sum, w.jumps, w.seen = 0, reading{}, reading{}, w.seen+n
 	if moving < 0 {
-		if w.rest.toS = w.block.toS; w.rest.lengthS() > w.longest.lengthS() {
-			w.longest = w.rest
+		// Steady driving can pass for a rest, but it shakes more.
+		w.rest.toS = w.block.toS
+		merit := w.rest.lengthS() / (w.scatter[0] + w.scatter[1] + w.scatter[2])
+		if w.rest.inner().lengthS() > leastRestS && merit > w.bestMerit {
+			w.best, w.bestMerit = w.rest.inner(), merit
 		}
 		return
 	}

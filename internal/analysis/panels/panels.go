@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -112,9 +114,21 @@ func (panel Panel) plot() (*plot.Plot, error) {
 	}
 	// The room above is for the legend, and ensures a labelled power of ten.
 	p.Y.Min, p.Y.Max = p.Y.Min/1.5, max(p.Y.Max*3, p.Y.Min*10)
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 3}
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	if panel.LogX {
 		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 	}
 	return p, nil
+}
+
+// logTicks labels the twos and fives too, on an axis that spans few powers of ten.
+func logTicks(low, high float64) []plot.Tick {
+	const fewRatio = 300
+	ticks := plot.LogTicks{Prec: 3}.Ticks(low/10, high) // it would leave out the lowest part of a decade
+	for i, t := range ticks {
+		if digit := math.Round(t.Value / math.Pow(10, math.Floor(math.Log10(t.Value)))); high < fewRatio*low && (digit == 2 || digit == 5) {
+			ticks[i].Label = strconv.FormatFloat(t.Value, 'g', 3, 64)
+		}
+	}
+	return ticks
 }
