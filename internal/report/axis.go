@@ -15,8 +15,9 @@ const (
 )
 
 const (
-	maxDecades       = 6 // of a logarithmic axis; smaller values lie on its floor
-	signedLogDecades = 3
+	maxDecades  = 6    // of a logarithmic axis; smaller values lie on its floor
+	kneeValue   = 0.02 // where a signedLog axis turns from linear: 2 cm, 2 cm/s or 0.02°
+	leastTickPx = 15
 )
 
 type tick struct {
@@ -42,7 +43,7 @@ func fitted(s scale, low, high, fromPx, toPx float64) axis {
 		high = decade(high, math.Ceil)
 		low = min(max(decade(low, math.Floor), high/math.Pow10(maxDecades)), high/10)
 	case signedLog:
-		high = decade(max(-low, high, milli), math.Ceil)
+		high = 1.5 * max(-low, high, kneeValue)
 		low = -high
 	case linear:
 		if high-low < milli {
@@ -70,7 +71,7 @@ func (a axis) warp(x float64) float64 {
 	case logarithmic:
 		return math.Log(x)
 	case signedLog:
-		return math.Asinh(x / a.high * math.Pow10(signedLogDecades))
+		return math.Asinh(x / min(kneeValue, a.high/10))
 	default:
 		return x
 	}
@@ -84,7 +85,7 @@ func (a axis) px(x float64) float64 {
 // ticks returns at most about so many on a linear axis, and one for each decade on the others.
 func (a axis) ticks(most float64) (ticks []tick) {
 	add := func(x float64) {
-		label := strconv.FormatFloat(x+0, 'g', 9, 64)
+		label := strconv.FormatFloat(x, 'g', 9, 64)
 		if x == 0 {
 			label = "0"
 		}
@@ -97,9 +98,12 @@ func (a axis) ticks(most float64) (ticks []tick) {
 		}
 	case signedLog:
 		add(0)
-		for i := range signedLogDecades {
-			add(a.high / math.Pow10(i))
-			add(a.low / math.Pow10(i))
+		for x, last := 0.01, 0.0; x <= a.high; x *= 10 {
+			if math.Abs(a.px(x)-a.px(last)) >= leastTickPx {
+				add(x)
+				add(-x)
+				last = x
+			}
 		}
 	case linear:
 		const slack = 1e-6

@@ -88,7 +88,7 @@ func seriousIf(bad bool) Severity {
 // figure gives three significant digits, with no exponent.
 func figure(x float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64) // it parses what it prints
-	return strconv.FormatFloat(math.Round(rounded*1e6)/1e6+0, 'f', -1, 64)
+	return strconv.FormatFloat(math.Round(rounded*1e6)/1e6, 'f', -1, 64)
 }
 
 func counted[T int | uint32 | uint64](n T, noun string) string {
@@ -113,6 +113,9 @@ const (
 func (c *Collector) ofRows(f *findings) {
 	what := fmt.Sprintf("No position was accepted in %s: %s s in all, the longest %s s.",
 		counted(c.outages.count, "outage"), figure(c.outages.totalS), figure(c.outages.longestS()))
+	if c.outages.count == 1 {
+		what = fmt.Sprintf("No position was accepted in 1 outage, of %s s.", figure(c.outages.totalS))
+	}
 	if c.outages.peak > 0 {
 		what += fmt.Sprintf(" The horizontal sigma reached %s m, at %.1f s.", figure(c.outages.peak), c.outages.peakAtS)
 	}
@@ -152,8 +155,8 @@ func (r *reference) findings(f *findings) {
 		}
 		s := &r.scores[worst]
 		f.add("sigma", seriousIf(worstShare > beliedShare && s.wild.count > 0), &s.outside,
-			fmt.Sprintf("The reference belies the sigmas of %s: the %s error is beyond 3 sigma at %.1f%% of its epochs, where 0.3%% is expected, and reaches %s sigma at %.1f s.",
-				name, quantities[worst].name, 100*worstShare, figure(s.outside.peak), s.outside.peakAtS),
+			fmt.Sprintf("The reference belies the sigmas of %s: the %s error is beyond 3 sigma at %.1f%% of its epochs, where 0.3%% is expected, and reaches %s sigma at %.1f s. Its RMS is %s %s.",
+				name, quantities[worst].name, 100*worstShare, figure(s.outside.peak), s.outside.peakAtS, figure(s.rms()), quantities[worst].unit),
 			"Check that the reference is of the same point (output.point), datum and time scale, and far better than the solution. If so, check imu.grade and the accuracy that the fixes state.")
 	}
 }

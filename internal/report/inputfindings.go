@@ -66,6 +66,11 @@ func (in *inputs) ofRig(f *findings, endS float64) {
 			"Nothing: navd has learned the lag, and allows for it.")
 	}
 	f.add("clipping", Warning, &in.clips, fmt.Sprintf("Clipping: %d %s.", s.Clipped, status.Clipped), sentence(status.ClipAdvice))
+	if s.Clipped == 0 {
+		f.add("clipping", Serious, &in.flat.spells,
+			fmt.Sprintf("An accelerometer axis was clipped or stuck at %s m/s², for %s s in all. The filter took that for motion.", figure(in.flat.spells.peak), figure(in.flat.spells.totalS)),
+			"Check imu.accel_range, the sensor, and any limit in the program that sends its samples.")
+	}
 	f.add("remount", Warning, &in.remounts, sentence(status.Remounted), sentence(status.RemountAdvice))
 	f.add("bad-input", Warning, &in.bad,
 		fmt.Sprintf("Input that was out of range or out of order was dropped: %d of the samples and %d of the fixes.", s.BadSamples, s.BadFixes),
@@ -124,7 +129,7 @@ func (in *inputs) ofAids(f *findings) {
 			}
 			f.add("rejection", severity, &h.rejected, what, advice)
 		}
-		what := fmt.Sprintf("Dropped %s of %s for coming too late, or twice.", counted(s.Late, "measurement"), s.Name)
+		what := fmt.Sprintf("Dropped %s of %s for coming too late, or twice.", counted(s.Late-h.early, "measurement"), s.Name)
 		advice = "Raise filter.max_delay, or shorten the way from the sensor."
 		if limitS := in.config.MaxDelay.Seconds(); (id == engine.AidPosition || id == engine.AidCode) && in.worstDelayS > limitS {
 			advice = fmt.Sprintf("Fixes came up to %s s late, and filter.max_delay is %s s: raise it, or raise the receiver's baud rate.", figure(in.worstDelayS), figure(limitS))

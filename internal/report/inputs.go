@@ -11,10 +11,17 @@ import (
 // pollS is how often the filter's status is read: as often as a fast receiver gives fixes.
 const pollS = 0.045
 
+// leastNIS is the floor of the innovations' charts, where the large ones are what matters.
+const leastNIS = 0.01
+
+// startUpS is the time in which the filter drops, as late, what was measured before it began.
+const startUpS = 2.0
+
 // aidHistory is what became of one aid's measurements.
 type aidHistory struct {
 	nis            series
 	rejected, late spells
+	early          uint64 // of the count of late ones, those at the start
 }
 
 // inputs is what only a replay shows.
@@ -31,6 +38,7 @@ type inputs struct {
 	imu, wheel           cadence
 	readings             [sensor.Kinds]cadence
 	accel, gyro          spectrum
+	flat                 flatTop
 	fixDelay             series
 	worstDelayS          float64
 	aids                 [len(engine.Status{}.Aids)]aidHistory
@@ -76,6 +84,7 @@ func (c *Collector) Input(ev *engine.Event) {
 	case engine.KindIMU:
 		if ev.IMU.Check() == nil {
 			hole := in.imu.tick(atS, leastIMUHoleS)
+			in.flat.add(atS, ev.IMU.AccelMPerS2)
 			in.accel.add(atS, in.config.Axes.ToBody(ev.IMU.AccelMPerS2), hole)
 			in.gyro.add(atS, in.config.Axes.ToBody(ev.IMU.GyroRadPerS), hole)
 		}
@@ -106,10 +115,13 @@ func (in *inputs) poll(atS float64) {
 	for i := range now.Aids {
 		a, b, h := &now.Aids[i], &before.Aids[i], &in.aids[i]
 		if judged(a) > judged(b) {
-			h.nis.add(atS, a.NIS)
+			h.nis.add(atS, max(a.NIS, leastNIS))
 		}
 		markIf(a.Rejected > b.Rejected, &h.rejected)
-		markIf(a.Late > b.Late, &h.late)
+		if atS < startUpS {
+			h.early = a.Late
+		}
+		markIf(a.Late > max(b.Late, h.early), &h.late)
 	}
 	markIf(now.Clipped > before.Clipped, &in.clips)
 	markIf(now.BadSamples+now.BadFixes > before.BadSamples+before.BadFixes, &in.bad)

@@ -76,6 +76,8 @@ func (s *score) add(atS, err, sigma, referenceSigma float64) {
 	}
 }
 
+func (s *score) rms() float64 { return math.Sqrt(s.squares / float64(s.epochs)) }
+
 // reference reads another track in step with the rows, and scores them at its epochs.
 type reference struct {
 	name   string
@@ -84,7 +86,7 @@ type reference struct {
 	err    error
 	scores [len(quantities)]score
 	track  track
-	met    bool
+	met    bool // some epoch lay among the rows
 }
 
 func (r *reference) advance() {
@@ -105,6 +107,7 @@ func (c *Collector) scoreUpTo(row *engine.Solution) {
 			}
 			share, known = ref.Time.SecondsSince(before.Time)/gapS, known&before.Known
 		}
+		r.met = true
 		atS := ref.Time.SecondsSince(c.origin)
 		a, b, sigmaA, sigmaB, own := difference(before, ref), difference(row, ref), sigmasOf(before), sigmasOf(row), sigmasOf(ref)
 		for i, q := range quantities {
@@ -115,7 +118,6 @@ func (c *Collector) scoreUpTo(row *engine.Solution) {
 			if i >= firstAngle {
 				back = math.Remainder(back, 360)
 			}
-			r.met = true
 			r.scores[i].add(atS, b[i]+(1-share)*back, sigmaB[i]+(1-share)*(sigmaA[i]-sigmaB[i]), own[i])
 		}
 		if known.Has(engine.KnownHorizontal) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -89,13 +88,18 @@ func (c *Collector) Finish(sources []string, summary *replay.Summary) (*Report, 
 		if err := r.score(ref); err != nil {
 			return nil, err
 		}
-		ref.findings(&found)
+		if ref.findings(&found); r.Errors == nil {
+			warnings = append(warnings, ref.name+": nothing is scored, since the solution never has a value that the reference has")
+		}
 		warnings = append(warnings, ref.reader.Warnings()...)
 	}
 	if f := summary.Fidelity; f != nil && f.Gaps > 0 {
 		found.add("log-gap", Warning, nil, text(fmt.Sprintf("The log lacks %s, in %s: %s. The daemon had them, so holes and outages there are the log's alone.",
 			counted(f.MissingInputs, "input"), counted(f.Gaps, "gap"), cmp.Or(f.GapCause, "a part is missing, cut or damaged"))),
 			"Give every part of the run, and check the disk's speed and free space.")
+	}
+	if summary.Withheld > 0 {
+		warnings = append(warnings, fmt.Sprintf("Fixes withheld by --outage: %d.", summary.Withheld))
 	}
 	for _, warning := range texts(warnings) {
 		found.add("message", Note, nil, warning, "")
@@ -112,13 +116,13 @@ func (r *Report) score(ref *reference) error {
 		return ref.err
 	}
 	if !ref.met {
-		return fmt.Errorf("%s: the reference has no value at a time when the solution has it too, from t = %s to %s: give one of the same run, in GPS seconds",
+		return fmt.Errorf("%s: the reference has no epoch within the run, from t = %s to %s: give one of the same run, in GPS seconds",
 			ref.name, r.Start, r.run.last.Time)
 	}
 	r.Reference = text(ref.name)
 	for i, q := range quantities {
 		if s := &ref.scores[i]; s.epochs > 0 {
-			r.Errors = append(r.Errors, Error{q.name, q.unit, s.epochs, math.Sqrt(s.squares / float64(s.epochs)), s.worst, s.worstS,
+			r.Errors = append(r.Errors, Error{q.name, q.unit, s.epochs, s.rms(), s.worst, s.worstS,
 				status.If(s.bounded > 0, 100-100*float64(s.beyond)/float64(s.bounded))})
 		}
 	}
