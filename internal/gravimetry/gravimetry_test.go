@@ -61,7 +61,7 @@ func (f *flight) score(r *Result, datumMGal float64) (whole, long, normalized fl
 	cosines := make([]float64, int(2*lengthM/30e3)+1)
 	for i, p := range r.Points[1:] {
 		miss, share := p.MGal.D+datumMGal-f.DisturbanceMGal(p.Place).D, (p.DistanceM-r.Points[i].DistanceM)/lengthM
-		whole, normalized = whole+share*miss*miss, normalized+share*math.Pow(miss/p.SigmaMGal.D, 2)
+		whole, normalized = whole+share*miss*miss, normalized+share*square(miss/p.SigmaMGal.D)
 		for k := range cosines {
 			cosines[k] += share * miss * math.Cos(math.Pi*float64(k)*p.DistanceM/lengthM)
 		}
@@ -110,7 +110,7 @@ func TestOneLine(t *testing.T) {
 	var level float64
 	for _, p := range r.Points {
 		truth := f.DisturbanceMGal(p.Place)
-		level += (math.Pow((p.MGal.N-truth.N)/p.SigmaMGal.N, 2) + math.Pow((p.MGal.E-truth.E)/p.SigmaMGal.E, 2)) / float64(2*len(r.Points))
+		level += (square((p.MGal.N-truth.N)/p.SigmaMGal.N) + square((p.MGal.E-truth.E)/p.SigmaMGal.E)) / float64(2*len(r.Points))
 	}
 	if !(level < 4) {
 		t.Errorf("the level parts are off by %.1f sigmas", math.Sqrt(level))
@@ -182,3 +182,5 @@ func TestCrossingIsInterpolated(t *testing.T) {
 		t.Errorf("got %+v, want one of 15 − 1 mGal at 0.01° north", got)
 	}
 }
+
+func square(x float64) float64 { return x * x }
