@@ -107,6 +107,10 @@ func (m *motion) denoise(s Step, gravity geo.Vec3) Step {
 	}
 }
 
+// Denoised returns a step as the INS would linearize about it, for blocks that others add. Their
+// Jacobians must see the same motion as its own, or the difference passes for information.
+func (n *INS) Denoised(s Step) Step { return n.motion.denoise(s, geo.Gravity(n.PosECEF)) }
+
 // forceECEF returns the recent specific force, denoised.
 func (m *motion) forceECEF(gravity geo.Vec3) geo.Vec3 {
 	return m.denoise(Step{Seconds: 1, ForceECEF: m.forceSmooth}, gravity).ForceECEF

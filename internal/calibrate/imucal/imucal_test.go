@@ -112,7 +112,7 @@ func TestLargeErrorsAreAllFound(t *testing.T) {
 
 func TestACarShowsOnlySomeErrors(t *testing.T) {
 	s := spoil(sim.Car(1))
-	s.DurationS = 150
+	s.DurationS, s.GNSS.VelocityLagS = 150, 0.1
 	found := fitRun(t, s, false)
 	wantHonest(t, s, found)
 	if found.Values[3*accelScale+2].Applied || !found.Values[3*gyroScale+2].Applied {

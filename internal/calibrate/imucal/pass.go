@@ -49,8 +49,7 @@ type pass struct {
 
 	blocks                  [groups]ekf.Block
 	first, wander, arm, lag ekf.Block // first is the attitude's error at the start
-	openS                   float64
-	skew, next, last, drift geo.Mat3 // derivatives, over openS, of velocity and attitude by the added blocks
+	open                    mech.Step // motion that couple has yet to follow
 
 	nis, cost float64
 	rows      int
@@ -73,12 +72,12 @@ func (u *run) filter(ctx context.Context, from *guess, fixes []gnss.Fix) *pass {
 			if due > iv.End {
 				break
 			}
-			p.advance(&iv, due, ageS)
+			p.advance(&iv, due)
 			p.couple()
 			p.update(&fixes[0])
 			fixes = fixes[1:]
 		}
-		if p.advance(&iv, iv.End, ageS); p.openS >= coupleStepS {
+		if p.advance(&iv, iv.End); p.open.Seconds >= coupleStepS {
 			p.couple()
 		}
 	}
@@ -124,37 +123,36 @@ func (p *pass) begin() {
 	f.Apply(p.phi)
 }
 
-// advance moves the INS, and sums what the blocks that it does not know do to its errors.
-func (p *pass) advance(iv *mech.Interval, to clock.Time, ageS float64) {
+// advance moves the INS, and sums the motion for couple.
+func (p *pass) advance(iv *mech.Interval, to clock.Time) {
 	dt := to.SecondsSince(p.ins.Time)
 	if dt <= 0 {
 		return
 	}
-	force, rate := p.ins.Accel.Correct(iv.Accel), p.ins.Gyro.Correct(iv.Gyro)
-	toECEF := p.ins.BodyToECEF.Mul(geo.Exp(rate.Scale(dt / 2))).Mat().Scale(-dt)
+	turn := p.ins.Gyro.Correct(iv.Gyro).Scale(dt)
+	force := p.ins.BodyToECEF.Mul(geo.Exp(turn.Scale(0.5))).Apply(p.ins.Accel.Correct(iv.Accel))
+	p.open = mech.Step{Seconds: p.open.Seconds + dt, TurnBody: p.open.TurnBody.Add(turn), ForceECEF: p.open.ForceECEF.AddScaled(dt, force)}
 	p.ins.Advance(iv, to, &p.noise)
-	if rate.Dot(rate)*dt < clearSigmas*clearSigmas*3*p.noise.Gyro.X {
-		rate = geo.Vec3{} // noise would pass for motion
-	}
-	p.openS += dt
-	p.skew, p.drift = p.skew.Add(toECEF.Mul(hollow(force))), p.drift.AddScaled(ageS, toECEF)
-	p.next, p.last = p.next.Add(toECEF.Mul(byNext(rate))), p.last.Add(toECEF.Mul(byLast(rate)))
 }
 
-// couple brings the covariance up to the state's time.
+// couple brings the covariance up to the state's time, with the blocks that the INS does not know.
 func (p *pass) couple() {
 	p.ins.Settle()
+	toECEF := p.ins.BodyToECEF.Mul(geo.Exp(p.open.TurnBody.Scale(-0.5))).Mat() // midway
+	step, byReading := p.ins.Denoised(p.open), toECEF.Scale(-1)
+	ageS := p.ins.Time.SecondsSince(p.epoch) - step.Seconds/2
 	p.phi.Clear()
 	vel := p.phi.Set(p.ins.Velocity)
 	vel.AddScalar(p.ins.Velocity, 1)
-	vel.Add(p.blocks[accelSkew], p.skew)
+	vel.Add(p.blocks[accelSkew], byReading.Mul(hollow(toECEF.ApplyT(step.ForceECEF))))
 	att := p.phi.Set(p.ins.Attitude)
 	att.AddScalar(p.ins.Attitude, 1)
-	att.Add(p.blocks[gyroNext], p.next)
-	att.Add(p.blocks[gyroLast], p.last)
-	att.Add(p.blocks[gyroDrift], p.drift)
+	// The whole turn, noise and all: the attitude followed it, and so would any other choice of axes.
+	att.Add(p.blocks[gyroNext], byReading.Mul(byNext(p.open.TurnBody)))
+	att.Add(p.blocks[gyroLast], byReading.Mul(byLast(p.open.TurnBody)))
+	att.Add(p.blocks[gyroDrift], byReading.Scale(ageS*step.Seconds))
 	p.filter.Apply(p.phi)
-	p.openS, p.skew, p.next, p.last, p.drift = 0, geo.Mat3{}, geo.Mat3{}, geo.Mat3{}, geo.Mat3{}
+	p.open = mech.Step{}
 }
 
 func (p *pass) update(fix *gnss.Fix) {
@@ -177,6 +175,9 @@ func (p *pass) update(fix *gnss.Fix) {
 		row.Add(p.wander.State(k), wander)
 	}
 	vel, perLag := p.ins.VelocityOf(lever, f.Value(p.lag), &m.Scratch)
+	// Over the lag a misalignment acts as a bias does. Left out, it could seem to be told from one.
+	toECEF := p.ins.BodyToECEF.Mat()
+	m.Scratch.Add(p.blocks[accelSkew], toECEF.Mul(hollow(toECEF.ApplyT(geo.Gravity(p.ins.PosECEF)))).Scale(-f.Value(p.lag)))
 	for k, has := range [...]bool{fix.HasVelocity, fix.HasVelocity, fix.HasVelocityDown} {
 		if sigma := cmp.Or(fix.VelocitySigma.Vec().Array()[k], speedSigmaMPerS); has {
 			row := m.Add(fix.Velocity.Vec().Array()[k]-toNED[k].Dot(vel), sigma*sigma)

@@ -15,6 +15,11 @@ import (
 // shows what no motion did.
 const narrowShare = 0.03
 
+// Turning an accelerometer's gain down silences its noise, so the noise pulls on the scale: by the
+// scale's variance for each fix that sees the noise afresh, which is about every second one. That
+// is nothing where the axis sees real motion, and it is most of the doubt where it sees only bumps.
+const noisePullPerFix = 0.5
+
 // improved returns the guess that the pass leads to, and the deviations of its errors.
 //
 // The pass had narrow priors N about its guess, and ended with an estimate δ of covariance P.
@@ -66,7 +71,11 @@ func (p *pass) improved() (g guess, sigmas errorSet, ok bool) {
 	g = guess{errors: p.from.errors, share: narrowShare}
 	for i := range 3 * p.groups {
 		g.errors[i] += step.AtVec(i) * priors[i/3]
-		sigmas[i] = math.Sqrt(covariance.At(i, i)) * priors[i/3]
+		sigma := math.Sqrt(covariance.At(i, i))
+		for k := 3 * accelScale; k < 3*accelSkew; k++ {
+			sigma = math.Hypot(sigma, covariance.At(i, k)*priors[accelScale]*noisePullPerFix*float64(len(p.fixes)))
+		}
+		sigmas[i] = sigma * priors[i/3]
 	}
 	turn := inverse(toUnits[attitude]).Apply(geo.FromArray([3]float64(step.RawVector().Data[3*attitude:])))
 	g.toECEF = geo.Exp(turn).Mul(p.from.toECEF).Normalized()
