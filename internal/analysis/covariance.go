@@ -68,10 +68,6 @@ func Predict(ctx context.Context, d Design, m Mismatch, atS float64) (p Predicti
 	}
 	sources, blocks := map[string]bool{}, map[string]bool{}
 	var last Epoch
-	fromS := atS
-	if atS < 0 {
-		fromS = settlingShare * d.Scenario.DurationS
-	}
 	newLedger := func(int) *ekf.Ledger { return &ekf.Ledger{Consider: m.Consider} }
 	end, err := d.run(ctx, newLedger, func(now *engine.Audited) {
 		_, toNED := geo.Locate(now.PosECEF)
@@ -90,6 +86,10 @@ func Predict(ctx context.Context, d Design, m Mismatch, atS float64) (p Predicti
 		}
 		if n := len(p.Epochs); n == 0 || math.Floor(last.TimeS) > math.Floor(p.Epochs[n-1].TimeS) {
 			p.Epochs = append(p.Epochs, last)
+		}
+		fromS := atS
+		if atS < 0 {
+			fromS = p.Epochs[0].TimeS + settlingShare*d.Scenario.DurationS
 		}
 		if p.Budget == nil || p.BudgetAt.TimeS < fromS || atS < 0 && level(last.Actual.Position) > level(p.BudgetAt.Actual.Position) {
 			p.BudgetAt, p.Budget = last, parts

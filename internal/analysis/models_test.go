@@ -169,7 +169,7 @@ func TestSchulerLoop(t *testing.T) {
 			step.Set(i, j, p.phi(blocks[i/3], blocks[j/3])[i%3].Array()[j%3])
 		}
 	}
-	rates := func() (real, imaginary []float64) {
+	rates := func() (growth, turn []float64) {
 		var eigen mat.Eigen
 		eigen.Factorize(step, mat.EigenNone)
 		return logParts(eigen.Values(nil))

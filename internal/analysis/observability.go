@@ -94,7 +94,7 @@ var localAxes = map[string][3]string{
 }
 
 func observe(flow *ekf.Flow, ecefToNED geo.Mat3, least float64) (o Observability, err error) {
-	unknowns := flow.Unknowns()
+	unknowns := slices.DeleteFunc(flow.Unknowns(), func(u ekf.Unknown) bool { return u.Name == "sway" }) // new at each instant, so a noise
 	n, rows := len(unknowns), unknowns[len(unknowns)-1].Index+1
 	stack, sigmas := mat.NewDense(rows, n, nil), make([]float64, n)
 	for j, u := range unknowns {

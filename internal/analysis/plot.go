@@ -1,16 +1,9 @@
 package analysis
 
 import (
-	"fmt"
-	"image/color"
-	"path/filepath"
-	"strings"
-
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
+	"navd/internal/analysis/panels"
 	"navd/internal/record"
 )
 
@@ -21,9 +14,8 @@ func Draw(path string, predict func() ([]Epoch, error)) error {
 		_, err := predict()
 		return err
 	}
-	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-	if format != "svg" && format != "png" {
-		return fmt.Errorf("%s: a figure's name must end in .svg or .png", path)
+	if err := panels.CheckName(path); err != nil {
+		return err
 	}
 	file, err := record.Create(path)
 	if err != nil {
@@ -34,36 +26,17 @@ func Draw(path string, predict func() ([]Epoch, error)) error {
 	if err != nil {
 		return err
 	}
-	canvas, err := draw.NewFormattedCanvas(20*vg.Centimeter, 24*vg.Centimeter, format)
-	if err != nil {
-		return err
-	}
-	var panels [][]*plot.Plot
+	var rows [][]panels.Panel
 	for i, label := range [...]string{"horizontal, m", "vertical, m", "velocity, m/s", "tilt, °", "heading, °"} {
-		panels = append(panels, []*plot.Plot{panel(epochs, i, label)})
+		actual, believed := panels.Line{Name: "actual"}, panels.Line{Name: "believed", Colour: 1, Dashed: true}
+		for _, e := range epochs {
+			actual.Points = append(actual.Points, plotter.XY{X: e.TimeS, Y: e.Actual.Figures().Values()[i]})
+			believed.Points = append(believed.Points, plotter.XY{X: e.TimeS, Y: e.Believed.Figures().Values()[i]})
+		}
+		rows = append(rows, []panels.Panel{{XLabel: "time, s", YLabel: label, Lines: []panels.Line{actual, believed}}})
 	}
-	panels[0][0].Title.Text, panels[len(panels)-1][0].X.Label.Text = "Standard deviations: actual (solid) and believed (dashed)", "time, s"
-	const margin = 3 * vg.Millimeter
-	tiles := draw.Tiles{Rows: len(panels), Cols: 1, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
-	for i, row := range plot.Align(panels, tiles, draw.New(canvas)) {
-		panels[i][0].Draw(row[0])
-	}
-	if _, err := canvas.WriteTo(file); err != nil {
+	if err := panels.Write(file, path, rows); err != nil {
 		return err
 	}
 	return file.Commit()
-}
-
-// panel plots one of the Values.
-func panel(epochs []Epoch, value int, label string) *plot.Plot {
-	actual := &plotter.Line{LineStyle: draw.LineStyle{Color: color.RGBA{R: 0, G: 114, B: 178, A: 255}, Width: 1.5}}
-	believed := &plotter.Line{LineStyle: draw.LineStyle{Color: color.RGBA{R: 213, G: 94, A: 255}, Width: 1, Dashes: []vg.Length{4, 3}}}
-	for _, e := range epochs {
-		actual.XYs = append(actual.XYs, plotter.XY{X: e.TimeS, Y: e.Actual.Figures().Values()[value]})
-		believed.XYs = append(believed.XYs, plotter.XY{X: e.TimeS, Y: e.Believed.Figures().Values()[value]})
-	}
-	p := plot.New()
-	p.Add(plotter.NewGrid(), actual, believed)
-	p.Y.Label.Text, p.Y.Min = label, 0
-	return p
 }

@@ -102,7 +102,9 @@ func (n *Encoder) Advance(rates Sides, to clock.Time) {
 // Aim makes the model ready for the measurements of its present instant.
 func (n *Encoder) Aim() {
 	now, before := n.Drive.travel(n.ratesAgo(0)), n.Drive.travel(n.ratesAgo(swayS))
+	n.filter.Blame(n.filter.Name(n.Sway.Index()))
 	n.filter.Reset(n.Sway, swayMPerS+math.Abs(now.way-before.way)+math.Abs(now.turn-before.turn)*n.Drive.TrackM)
+	n.filter.Blame("")
 }
 
 // Filter implements Process.
