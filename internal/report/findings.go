@@ -38,9 +38,6 @@ const toldSpans = 6
 
 // When gives the finding's times in words.
 func (f Finding) When() string {
-	if f.Spells == 0 {
-		return "the run as a whole"
-	}
 	spans := slices.Clone(f.Spans)
 	slices.SortStableFunc(spans, func(a, b Span) int { return byLength(b, a) })
 	spans = spans[:min(len(spans), toldSpans)]

@@ -30,10 +30,12 @@ func plain(e aid.Estimate, least float64) bool {
 }
 
 // leverCorrection returns what to add to the lever arm, on the axes where that is plain.
-func leverCorrection(c *engine.Calibration) geo.Vec3 {
+// The filter takes some of the fixes' wander for a lever arm, so a correction counts only
+// beyond the usual sigma of the position.
+func (in *inputs) leverCorrection(c *engine.Calibration) geo.Vec3 {
 	var by [3]float64
 	for axis, e := range c.AntennaError {
-		if plain(e, leastLeverM) {
+		if plain(e, max(leastLeverM, in.aidedSigmaM.sum/max(in.aidedSigmaM.count, 1))) {
 			by[axis] = e.Value
 		}
 	}
@@ -46,7 +48,7 @@ func (in *inputs) ofRig(f *findings, endS float64) {
 	for i, text := range setUp.Texts() {
 		f.add("set-up", Serious, once(in.setUpS[i], in.setUpS[i]), "The set-up looks wrong: "+text+".", "")
 	}
-	if by := leverCorrection(&s.Calibration); by != (geo.Vec3{}) {
+	if by := in.leverCorrection(&s.Calibration); by != (geo.Vec3{}) {
 		arm := in.config.AntennaBody.Add(by)
 		f.add("lever-arm", Warning, once(in.wrongLever.atS, endS),
 			fmt.Sprintf("The lever arm looks wrong, by %.2f m or more.", by.Norm()),

@@ -40,6 +40,7 @@ type inputs struct {
 	accel, gyro          spectrum
 	flat                 flatTop
 	fixDelay             series
+	aidedSigmaM          bucket // of the position, while it is aided
 	worstDelayS          float64
 	aids                 [len(engine.Status{}.Aids)]aidHistory
 	clips, bad, remounts spells
@@ -98,6 +99,9 @@ func (c *Collector) Input(ev *engine.Event) {
 		in.worstDelayS = max(in.worstDelayS, delayS)
 	}
 	if c.nowS-in.polledS >= pollS {
+		if c.last.Mode == engine.ModeAided {
+			in.aidedSigmaM = in.aidedSigmaM.merged(bucket{sum: c.last.PositionSigma.Vec().Norm(), count: 1})
+		}
 		in.poll(c.nowS)
 	}
 }
@@ -140,6 +144,6 @@ func (in *inputs) poll(atS float64) {
 	}
 	add(&in.imuLate, learned.IMULateS, milli)
 	in.offset.set(plain(learned.IMULateS, leastOffsetS), atS)
-	in.wrongLever.set(leverCorrection(learned) != geo.Vec3{}, atS)
+	in.wrongLever.set(in.leverCorrection(learned) != geo.Vec3{}, atS)
 	in.status, in.polledS = now, atS
 }

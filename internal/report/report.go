@@ -136,7 +136,10 @@ func (r *Report) String() string {
 	}
 	var b strings.Builder
 	for _, f := range r.Findings {
-		fmt.Fprintf(&b, "%s: %s\n  when: %s\n", f.Severity, f.What, f.When())
+		fmt.Fprintf(&b, "%s: %s\n", f.Severity, f.What)
+		if f.Spells > 0 {
+			fmt.Fprintf(&b, "  when: %s\n", f.When())
+		}
 		if f.Advice != "" {
 			fmt.Fprintf(&b, "  to do: %s\n", f.Advice)
 		}

@@ -229,3 +229,16 @@ func TestASeriesKeepsASingleSpike(t *testing.T) {
 		t.Errorf("%d buckets, the first %+v", len(s.buckets), b)
 	}
 }
+
+func TestAChangeOfTimeScaleIsNoHole(t *testing.T) {
+	s := sim.Parked(1)
+	s.DurationS = 20
+	s.Faults = []sim.Fault{{StartS: 10, LengthS: sim.Forever, Effect: func(ev *engine.Event) bool {
+		ev.Timeline, *ev.Time() = 1, ev.Time().Add(clock.Seconds(1e6))
+		return true
+	}}}
+	r, _ := simulate(t, s, s.Config())
+	if math.Abs(r.DurationS-20) > 0.1 || slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Kind == "imu-hole" }) {
+		t.Errorf("%v s, with\n%v", r.DurationS, r)
+	}
+}
