@@ -21,11 +21,11 @@ func TestCalibrationOfVersion1Loads(t *testing.T) {
 func TestABadCalibrationIsRefused(t *testing.T) {
 	good, path := read(t, calibrationSample), filepath.Join(t.TempDir(), "imu.toml")
 	for text, want := range map[string]string{
-		"":                 "no IMU calibration",
-		"\x00\x01":         "damaged",
-		good[:len(good)-9]: "damaged",
-		good[:strings.Index(good, "[correction]")]:                        "cut short",
-		good[:strings.Index(good, "gyro_matrix")]:                         "needs all of",
+		"":                                     "no IMU calibration",
+		"\x00\x01":                             "damaged",
+		good[:len(good)-9]:                     "damaged",
+		strings.Split(good, "[correction]")[0]: "cut short",
+		strings.Split(good, "gyro_matrix")[0]:  "needs all of",
 		strings.Replace(good, "version = 1", "version = 2", 1):            "has version 2",
 		strings.Replace(good, "navd imu calibration", "navd pose", 1):     "no IMU calibration",
 		strings.Replace(good, "gyro_matrix = [[", "gyro_matrix = [[-", 1): "gyro_matrix[0][0]: must be",

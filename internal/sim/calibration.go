@@ -40,5 +40,9 @@ func Seywald(seed uint64) Scenario {
 		{Seconds: 8, TurnRad: -2.5, PitchRad: 0.7, RollRad: 2.9, PushMPerS: geo.NED{N: -10, E: 10}},
 		{Seconds: 8, TurnRad: 2, PitchRad: -1.6, RollRad: 0.5, PushMPerS: geo.NED{E: -10}},
 	}
+	for _, leg := range s.Path.Loop { // and back, so that it never strays
+		leg.PushMPerS = geo.AsNED(leg.PushMPerS.Vec().Scale(-1))
+		s.Path.Loop = append(s.Path.Loop, leg)
+	}
 	return s
 }

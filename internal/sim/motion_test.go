@@ -35,6 +35,8 @@ func collect(t testing.TB, s Scenario) (samples []imu.Sample, fixes []gnss.Fix) 
 }
 
 func perfect(s Scenario) Scenario {
+	s.IMU.AccelCoupling, s.IMU.GyroCoupling = geo.Mat3{}, geo.Mat3{}
+	s.IMU.AccelBiasMPerS2, s.IMU.GyroBiasRadPerS, s.IMU.GyroDriftRadPerS2 = geo.Vec3{}, geo.Vec3{}, geo.Vec3{}
 	s.IMU.Errors, s.Faults, s.Masses = imu.Spec{}, nil, nil
 	s.IMU.AccelVibration, s.IMU.GyroVibration = Vibration{}, Vibration{}
 	s.GNSS.NoiseM, s.GNSS.WanderM, s.GNSS.VelocityNoiseMPerS = geo.NED{}, geo.NED{}, geo.NED{}

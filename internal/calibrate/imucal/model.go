@@ -37,8 +37,6 @@ type errorSet [unknowns]float64
 
 func (e *errorSet) vec(group int) geo.Vec3 { return geo.FromArray([3]float64(e[3*group:])) }
 
-func (e *errorSet) set(group int, v geo.Vec3) { e[3*group], e[3*group+1], e[3*group+2] = v.X, v.Y, v.Z }
-
 // correction undoes all but the drift rate.
 func (e *errorSet) correction() imu.Correction {
 	s, n, l := e.vec(accelSkew), e.vec(gyroNext), e.vec(gyroLast)
