@@ -44,31 +44,48 @@ func (f *Filter) timesP(out []geo.Vec3, j *Jacobian) {
 	clear(out)
 	for k := range j.n {
 		t := &j.terms[k]
-		if t.of.size != 3 {
+		switch {
+		case t.of.size != 3:
 			columns := t.m.T()
 			for i := range t.of.size {
-				for c, p := range f.row(t.of.at + i) {
-					out[c] = out[c].AddScaled(p, columns[i])
-				}
+				addColumn(out, columns[i], f.row(t.of.at+i))
 			}
-			continue
+		case t.scalar:
+			addScaledRows(out, t.m[0].X, f.p[t.of.at*len(f.slots):], len(f.slots))
+		default:
+			addRows(out, &t.m, f.p[t.of.at*len(f.slots):], len(f.slots))
 		}
-		r0, r1, r2 := f.row(t.of.at)[:len(out)], f.row(t.of.at + 1)[:len(out)], f.row(t.of.at + 2)[:len(out)]
-		if t.scalar {
-			s := t.m[0].X
-			for c := range out {
-				o := &out[c]
-				o.X, o.Y, o.Z = o.X+s*r0[c], o.Y+s*r1[c], o.Z+s*r2[c]
-			}
-			continue
-		}
-		m0, m1, m2 := t.m[0], t.m[1], t.m[2]
-		for c := range out {
-			o, x, y, z := &out[c], r0[c], r1[c], r2[c]
-			o.X += m0.X*x + m0.Y*y + m0.Z*z
-			o.Y += m1.X*x + m1.Y*y + m1.Z*z
-			o.Z += m2.X*x + m2.Y*y + m2.Z*z
-		}
+	}
+}
+
+// The three loops of timesP are functions of their own, so that each keeps its factors in registers.
+
+//go:noinline
+func addColumn(out []geo.Vec3, v geo.Vec3, row []float64) {
+	for c, p := range row[:len(out)] {
+		o := &out[c]
+		o.X, o.Y, o.Z = o.X+p*v.X, o.Y+p*v.Y, o.Z+p*v.Z
+	}
+}
+
+//go:noinline
+func addScaledRows(out []geo.Vec3, s float64, rows []float64, stride int) {
+	r0, r1, r2 := rows[:len(out)], rows[stride:][:len(out)], rows[2*stride:][:len(out)]
+	for c := range out {
+		o := &out[c]
+		o.X, o.Y, o.Z = o.X+s*r0[c], o.Y+s*r1[c], o.Z+s*r2[c]
+	}
+}
+
+//go:noinline
+func addRows(out []geo.Vec3, m *geo.Mat3, rows []float64, stride int) {
+	r0, r1, r2 := rows[:len(out)], rows[stride:][:len(out)], rows[2*stride:][:len(out)]
+	m0, m1, m2 := m[0], m[1], m[2]
+	for c := range out {
+		o, x, y, z := &out[c], r0[c], r1[c], r2[c]
+		o.X += m0.X*x + m0.Y*y + m0.Z*z
+		o.Y += m1.X*x + m1.Y*y + m1.Z*z
+		o.Z += m2.X*x + m2.Y*y + m2.Z*z
 	}
 }
 

@@ -173,28 +173,6 @@ func TestAllocatesNothing(t *testing.T) {
 	within(t, "allocations", allocs, 0, 0)
 }
 
-// BenchmarkSample times the whole engine for each IMU sample, once aligned, at 200 Hz
-// with 5 Hz fixes that are 100 ms late.
-func BenchmarkSample(b *testing.B) {
-	s, events := lateCar(b, 300)
-	aligned := len(events) / 5
-	b.ReportAllocs()
-	b.ResetTimer()
-	for samples := 0; samples < b.N; {
-		b.StopTimer()
-		e := engine.New(s.Config())
-		for i := range events[:aligned] {
-			e.Step(&events[i])
-		}
-		b.StartTimer()
-		for i := aligned; i < len(events) && samples < b.N; i++ {
-			if e.Step(&events[i]) != nil {
-				samples++
-			}
-		}
-	}
-}
-
 func TestRigWithNoIMUWaitsForNone(t *testing.T) {
 	s, events := lateCar(t, 2, sim.IMUHole(0, sim.Forever))
 	for noIMU, want := range map[bool]engine.Waiting{false: engine.WaitingIMU, true: engine.WaitingNothing} {

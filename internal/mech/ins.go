@@ -13,6 +13,9 @@ import (
 // so that jitter in the stamps does not add a sample to each step.
 const propagationStepS = 0.018
 
+// A Relaxed model takes steps twice as long, while it turns by less than relaxedTurnRad in one.
+const relaxedTurnRad = 0.02
+
 // Blocks are the error states of the INS. The first five are the fifteen states of
 // Roysdon & Farrell. Position, velocity and attitude are in ECEF axes, with
 // true rotation = Exp(attitude error)·estimate.
@@ -42,6 +45,10 @@ func (n *Noise) Accumulate(other *Noise, dt float64) {
 type INS struct {
 	State
 	Blocks
+
+	// Relaxed lets the covariance follow at 25 Hz. That costs accuracy where the velocity is
+	// constrained in body axes, as on wheels, and next to none with fixes alone.
+	Relaxed bool
 
 	// Swings counts the times that Swing has set the heading.
 	Swings uint32
@@ -118,7 +125,9 @@ func (n *INS) Advance(iv *Interval, to clock.Time, noise *Noise) {
 	n.open.ForceECEF = n.open.ForceECEF.Add(step.ForceECEF)
 	n.noise = *noise
 	n.openVar.Accumulate(noise, step.Seconds)
-	if n.open.Seconds >= propagationStepS {
+	turn := n.open.TurnBody
+	if n.open.Seconds >= 2*propagationStepS ||
+		n.open.Seconds >= propagationStepS && (!n.Relaxed || turn.Dot(turn) > relaxedTurnRad*relaxedTurnRad) {
 		n.Settle()
 	}
 }
