@@ -5,6 +5,7 @@ import (
 	"navd/internal/align"
 	"navd/internal/clock"
 	"navd/internal/geo"
+	"navd/internal/mech"
 )
 
 // groundEveryS is how often a wheeled vehicle's constraints and wheels are applied.
@@ -13,6 +14,9 @@ const groundEveryS = 0.1
 // constrainedTiltRad is the doubt of tilt above which the constraint waits. The corrections
 // that are still to come would pass for motion, and so for a sight of the heading.
 const constrainedTiltRad = 3 * geo.Degree
+
+// leverFixM is the doubt of the position below which the lever arm is questioned.
+const leverFixM = 0.1
 
 // ground returns how a kind of vehicle holds to its wheels, if it has any.
 func (v Vehicle) ground() (g aid.Ground, wheeled bool) {
@@ -68,7 +72,10 @@ func (e *estimator) fuseGround() {
 // reviewRig looks for an IMU or an antenna that is not where it was thought to be.
 func (e *estimator) reviewRig() {
 	if n := e.leader(); e.wheeled && e.phase == aligned {
-		n.position.Antenna.Review(&n.ins)
+		// Coarser fixes cannot show a lever arm, and their errors would pass for one.
+		if variance := n.ins.Filter().Between(n.ins.Position, n.ins.Position); mech.HorizontalVariance(variance, n.ins.Down()) < leverFixM*leverFixM {
+			n.position.Antenna.Review(&n.ins)
+		}
 		if n.chassis.Review(&n.ins) {
 			e.status.Remounts++
 			e.memory.Chassis = aid.Mounting{}
