@@ -121,16 +121,19 @@ func (b *Bank) Found(errorRad2 float64, calm bool) bool {
 }
 
 // Weights returns the probability of each hypothesis, zero for those that are out.
-func (b *Bank) Weights() [Headings]float64 { return b.weights(1) }
+func (b *Bank) Weights() [Headings]float64 { return b.weights(1, 1) }
 
 // Evidence is Weights by the measurements alone.
-func (b *Bank) Evidence() [Headings]float64 { return b.weights(0) }
+func (b *Bank) Evidence() [Headings]float64 { return b.weights(1, 0) }
 
-func (b *Bank) weights(priorShare float64) (w [Headings]float64) {
+// Presumption is Weights without them.
+func (b *Bank) Presumption() [Headings]float64 { return b.weights(0, 1) }
+
+func (b *Bank) weights(evidenceShare, priorShare float64) (w [Headings]float64) {
 	// Without fixes nothing calls Judge, and the log weights run far beyond the range of Exp.
 	sum, top := 0.0, math.Inf(-1)
 	for _, i := range b.Live() {
-		w[i] = b.logWeight[i] + priorShare*b.logPrior[i]
+		w[i] = evidenceShare*b.logWeight[i] + priorShare*b.logPrior[i]
 		top = max(top, w[i])
 	}
 	for _, i := range b.Live() {

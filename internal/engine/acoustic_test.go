@@ -195,19 +195,5 @@ func TestAnAUVWithAnAttitudeSensorAndRarePings(t *testing.T) {
 func TestAnAUVAllocatesNothing(t *testing.T) {
 	s := sim.AUV(1)
 	s.Initial, s.DurationS, s.Attitude.RateHz = sim.Initial{}, 20, 5
-	run, err := sim.New(s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var events []engine.Event
-	for _, ev := range run.Events() {
-		events = append(events, ev)
-	}
-	engines := []*engine.Engine{engine.New(s.Config()), engine.New(s.Config())} // one is for warming up
-	atMost(t, "allocations", testing.AllocsPerRun(1, func() {
-		for i := range events {
-			engines[0].Step(&events[i])
-		}
-		engines = engines[1:]
-	}), 0)
+	allocatesNothing(t, s, s.Config())
 }

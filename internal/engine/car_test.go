@@ -242,3 +242,12 @@ func TestClippingIsCountedAndLeavesTheBiases(t *testing.T) {
 	within(t, "fixes refused", float64(tr.status.Aids[engine.AidPosition].Rejected), 0, 0)
 	atMost(t, "position, m", tr.after(100).worst(func(r *row) float64 { return r.pos.Norm() }), 0.2)
 }
+
+func TestLeverArmCountsInTheSigmaUntilHeadingIsKnown(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		g := town(seed)
+		g.DurationS, g.GNSS.AntennaBody = 9.5, geo.Vec3{X: 0.3, Y: -0.2, Z: -1}
+		atMost(t, "error in sigmas, at rest", g.play(t).after(1).worst((*row).sigmas), 2)
+	}
+}

@@ -147,19 +147,5 @@ func TestTiltUnderHardShakingFromTheStart(t *testing.T) {
 func TestCompassAllocatesNothing(t *testing.T) {
 	s := sim.Handheld(1)
 	s.DurationS, s.IMU.Mag, s.Faults = 40, sim.CleanMagnetometer(), []sim.Fault{sim.Outage(0, 10), sim.MagClip(5, 2, 20)}
-	run, err := sim.New(s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var events []engine.Event
-	for _, ev := range run.Events() {
-		events = append(events, ev)
-	}
-	engines := []*engine.Engine{engine.New(s.Config()), engine.New(s.Config())} // one is for the warm-up
-	atMost(t, "allocations", testing.AllocsPerRun(1, func() {
-		for i := range events {
-			engines[0].Step(&events[i])
-		}
-		engines = engines[1:]
-	}), 0)
+	allocatesNothing(t, s, s.Config())
 }

@@ -75,21 +75,7 @@ func TestPoseSteadiesOdometryWithNoPlace(t *testing.T) {
 func TestHeadingBarometerAndPoseDoNotAllocate(t *testing.T) {
 	s := indoors("whole")
 	s.Vehicle, s.DurationS, s.GNSS, s.Baro, s.Heading = engine.Air, 20, sim.RTKGNSS(), sim.SmallBaro(), sim.Boat(1).Heading
-	run, err := sim.New(s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var events []engine.Event
-	for _, ev := range run.Events() {
-		events = append(events, ev)
-	}
-	e, half := engine.New(s.Config()), len(events)/2
-	atMost(t, "allocations", testing.AllocsPerRun(1, func() { // it runs twice
-		for i := range events[:half] {
-			e.Step(&events[i])
-		}
-		events = events[half:]
-	}), 0)
+	allocatesNothing(t, s, s.Config())
 }
 
 func TestJumpInSLAMMovesTheFrame(t *testing.T) {

@@ -228,21 +228,5 @@ func TestEncodersStartFromWhatTheyLearned(t *testing.T) {
 
 func TestEncodersAllocateNothing(t *testing.T) {
 	r := newRobot(1, func(s *sim.Scenario) { s.DurationS = 40 })
-	run, err := sim.New(r.Scenario)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var events []engine.Event
-	for _, ev := range run.Events() {
-		events = append(events, ev)
-	}
-	engines := []*engine.Engine{engine.New(r.cfg), engine.New(r.cfg)} // AllocsPerRun warms up with one
-	if n := testing.AllocsPerRun(1, func() {
-		for i := range events {
-			engines[0].Step(&events[i])
-		}
-		engines = engines[1:]
-	}); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
+	allocatesNothing(t, r.Scenario, r.cfg)
 }

@@ -17,7 +17,13 @@ type spread struct {
 }
 
 // spread returns the spread of a point on the body.
-func (e *estimator) spread(leverBody geo.Vec3) spread { return e.spreadBy(e.bank.Weights(), leverBody) }
+func (e *estimator) spread(leverBody geo.Vec3) spread {
+	// Until the vehicle moves, what tells the hypotheses apart is chance.
+	if e.phase == searching && !e.change.Enough(0) && e.leader().ins.VelECEF.Norm() < leftMPerS {
+		return e.spreadBy(e.bank.Presumption(), leverBody)
+	}
+	return e.spreadBy(e.bank.Weights(), leverBody)
+}
 
 func (e *estimator) spreadBy(weights [align.Headings]float64, leverBody geo.Vec3) (s spread) {
 	lead := &e.leader().ins

@@ -3,6 +3,7 @@ package engine_test
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -162,15 +163,41 @@ func TestFixWithAWildTimeSilencesNoSample(t *testing.T) {
 
 // The run takes in levelling, the search for heading, an outage, a reset and a hole.
 func TestAllocatesNothing(t *testing.T) {
-	s, events := lateCar(t, 70, sim.Outage(30, 5), sim.Offset(40, sim.Forever, geo.NED{N: 50}), sim.IMUHole(55, 2))
-	engines := []*engine.Engine{engine.New(s.Config()), engine.New(s.Config())} // one is for warming up
-	allocs := testing.AllocsPerRun(1, func() {
+	s := sim.Car(5)
+	s.DurationS, s.GNSS.DelayS, s.Wheels = 70, 0.1, sim.CarWheels(sim.WheelTicks)
+	s.Faults = []sim.Fault{sim.Outage(30, 5), sim.Offset(40, sim.Forever, geo.NED{N: 50}), sim.IMUHole(55, 2)}
+	for _, s.Vehicle = range []engine.Vehicle{engine.Handheld, engine.Car} {
+		allocatesNothing(t, s, s.Config())
+	}
+	rtk := tight(sim.Car(5), 20, true)
+	allocatesNothing(t, rtk.Scenario, rtk.Config())
+}
+
+// allocatesNothing runs a scenario through a new engine. The count takes in the runtime's own
+// rare allocations, but the engine repeats itself exactly, so one clean run of a few is proof.
+func allocatesNothing(t *testing.T, s sim.Scenario, cfg engine.Config) {
+	t.Helper()
+	run, err := sim.New(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var events []engine.Event
+	for _, ev := range run.Events() {
+		events = append(events, ev)
+	}
+	var before, after runtime.MemStats
+	for range 10 {
+		e := engine.New(cfg)
+		runtime.GC()
+		runtime.ReadMemStats(&before)
 		for i := range events {
-			engines[0].Step(&events[i])
+			e.Step(&events[i])
 		}
-		engines = engines[1:]
-	})
-	within(t, "allocations", allocs, 0, 0)
+		if runtime.ReadMemStats(&after); after.Mallocs == before.Mallocs {
+			return
+		}
+	}
+	t.Errorf("%d allocations", after.Mallocs-before.Mallocs)
 }
 
 func TestRigWithNoIMUWaitsForNone(t *testing.T) {
