@@ -46,6 +46,8 @@ cross:
 		export CGO_ENABLED=0 GOOS=linux GOARCH=$$arch; \
 		$(GO) vet ./... && $(GO) build -o /dev/null ./cmd/navd || exit 1; \
 	done
+	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/navd
+	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/navd
 
 bench:
 	$(GO) test -p 1 -run '^$$' -bench . -benchmem ./...

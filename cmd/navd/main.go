@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -24,6 +25,10 @@ const (
 	exitConfig  = 78
 )
 
+const firstSteps = `  navd demo
+  navd sim car --out town
+  navd report --config town/navd.toml --imu town/imu.csv --gnss town/fixes.csv`
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
@@ -34,6 +39,7 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "navd",
 		Short:         "Position, velocity and attitude from a GNSS receiver and an IMU",
+		Example:       firstSteps,
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -53,6 +59,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(newCalibrateCommand())
 	root.AddCommand(newGravityCommand())
 	root.AddCommand(newAnalyzeCommand())
+	addCompletions(root)
 	return root
 }
 
@@ -73,4 +80,8 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return exitConfig
 	}
 	return exitFailure
+}
+
+func newDaemonLog(cmd *cobra.Command) *slog.Logger {
+	return slog.New(service.NewHandler(cmd.ErrOrStderr()))
 }

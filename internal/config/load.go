@@ -41,8 +41,7 @@ func Load(path string, sets []string) (Settings, error) {
 func Parse(name string, text []byte, sets []string) (Settings, error) {
 	s := Default()
 	var initial engine.Initial
-	known := s.keys(&initial)
-	maps.Copy(known, sensorKeys(&s.Sensors))
+	known := s.allKeys(&initial)
 	places := map[string]string{} // where each key that was given stands
 	for key, store := range known {
 		known[key] = func(v value) {
@@ -72,11 +71,18 @@ func Parse(name string, text []byte, sets []string) (Settings, error) {
 	return s, nil
 }
 
+func (s *Settings) allKeys(initial *engine.Initial) keys {
+	known := s.keys(initial)
+	maps.Copy(known, sensorKeys(&s.Sensors))
+	return known
+}
+
 // source is a file or an override, with the first fault found in it.
 type source struct {
 	name  string
 	lines map[string]int
 	err   error
+	words []string // those that the last key with a choice would take
 }
 
 // place returns the line of a path, or failing that, of the nearest thing that holds it.

@@ -106,6 +106,7 @@ func (v value) text() string {
 }
 
 func (v value) boolean() bool {
+	v.src.words = []string{"true", "false"}
 	b, ok := v.data.(bool)
 	if !ok {
 		v.expected("true or false")
@@ -115,6 +116,7 @@ func (v value) boolean() bool {
 
 // choice returns the index of the word that v is.
 func (v value) choice(words ...string) int {
+	v.src.words = words
 	word, isText := v.data.(string)
 	if i := slices.Index(words, word); i >= 0 {
 		return i

@@ -49,7 +49,7 @@ type udp struct {
 
 func newUDP(url config.Endpoint, header []byte, counts *tally) *udp {
 	u := &udp{url: url, header: header, tally: counts}
-	u.writeFD = func(fd uintptr) { _, u.writeErr = syscall.Write(int(fd), u.message) }
+	u.writeFD = func(fd uintptr) { u.writeErr = writeSocket(fd, u.message) }
 	return u
 }
 

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -155,6 +156,9 @@ func (f *Folder) write(name string, text []byte) error {
 
 // sync makes a change of the folder's names outlast a power cut.
 func (f *Folder) sync() error {
+	if runtime.GOOS == "windows" { // which refuses to sync a folder
+		return nil
+	}
 	dir, err := os.Open(f.dir)
 	if err != nil {
 		return err

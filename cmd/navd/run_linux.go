@@ -1,7 +1,6 @@
 package main
 
 import (
-	"log/slog"
 	"os/signal"
 	"sync"
 	"syscall"
@@ -43,8 +42,4 @@ func newRunCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
-}
-
-func newDaemonLog(cmd *cobra.Command) *slog.Logger {
-	return slog.New(service.NewHandler(cmd.ErrOrStderr()))
 }

@@ -31,3 +31,9 @@ func setMulticastInterface(fd int, name string, isIPv6 bool) error {
 	}
 	return unix.SetsockoptIPMreqn(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_IF, &unix.IPMreqn{Ifindex: index})
 }
+
+// writeSocket sends one datagram, and does not wait for room.
+func writeSocket(fd uintptr, message []byte) error {
+	_, err := syscall.Write(int(fd), message)
+	return err
+}
