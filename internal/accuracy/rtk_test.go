@@ -13,6 +13,7 @@ import (
 	"navd/internal/gnss"
 	"navd/internal/gnss/rinex"
 	"navd/internal/solver"
+	"navd/internal/stats"
 	"navd/internal/testenv"
 )
 
@@ -100,8 +101,7 @@ func quantile(points []geo.Vec3, share float64, of func(geo.Vec3) float64) float
 	for i, p := range points {
 		values[i] = of(p)
 	}
-	slices.Sort(values)
-	return values[min(int(share*float64(len(values))), len(values)-1)]
+	return stats.Quantile(values, share)
 }
 
 func medianOf(points []geo.Vec3) geo.Vec3 {

@@ -8,6 +8,7 @@ import (
 
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/stats"
 )
 
 // The places of the unknowns. The iron's are along magFit.axes.
@@ -126,8 +127,7 @@ func median(n int, value func(i int) float64) float64 {
 	for i := range values {
 		values[i] = value(i)
 	}
-	slices.Sort(values)
-	return values[n/2]
+	return stats.Quantile(values, 0.5)
 }
 
 // weigh finds the noise of each misfit from the first on, and each mark's weight: Tukey's if

@@ -16,6 +16,7 @@ import (
 	"navd/internal/imu"
 	"navd/internal/mech"
 	"navd/internal/progress"
+	"navd/internal/stats"
 )
 
 const (
@@ -114,8 +115,7 @@ func (s *survey) trim() error {
 			return fmt.Errorf("the IMU is silent for %.1f s after t = %s, and its attitude is lost: use only what comes before", steps[i], from.Append(nil))
 		}
 	}
-	slices.Sort(steps)
-	s.periodS = steps[len(steps)/2]
+	s.periodS = stats.Quantile(steps, 0.5)
 	return nil
 }
 

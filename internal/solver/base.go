@@ -9,6 +9,7 @@ import (
 	"navd/internal/gnss"
 	"navd/internal/gnss/atmosphere"
 	"navd/internal/gnss/orbit"
+	"navd/internal/stats"
 )
 
 const (
@@ -115,10 +116,10 @@ func (b *base) followClock(at *site, paths []path) {
 			carried = append(carried, missM-errorM)
 		}
 	}
-	b.clockM = median(all)
+	b.clockM = stats.Median(all)
 	if len(carried) > 0 {
 		keep := math.Exp(-math.Abs(b.time.SecondsSince(b.clockTime)) / baseClockS)
-		b.clockM += keep * (median(carried) - b.clockM)
+		b.clockM += keep * (stats.Median(carried) - b.clockM)
 	}
 	for sat := range missesM {
 		missesM[sat] -= b.clockM

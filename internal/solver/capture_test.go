@@ -13,6 +13,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/gnss"
 	"navd/internal/gnss/rinex"
+	"navd/internal/stats"
 	"navd/internal/testenv"
 )
 
@@ -67,11 +68,6 @@ func run(s *Solver, rover, base []gnss.Raw) (events []engine.Event) {
 
 func epochOf(t clock.Time) time.Duration { return time.Duration(t).Round(50 * time.Millisecond) }
 
-func quantile(v []float64, q float64) float64 {
-	slices.Sort(v)
-	return v[int(q*float64(len(v)-1))]
-}
-
 // fnavAsRTKLIB makes the choice that the expected files show: an F/NAV clock is taken with the
 // group delay of E5b, which F/NAV does not carry, so with none. On x20-walk that is worth 1.2 m.
 type fnavAsRTKLIB struct{ navSink }
@@ -110,7 +106,7 @@ func TestSinglePointAgreesWithRTKLIB(t *testing.T) {
 				apartM = append(apartM, fix.Position.ECEF().Sub(theirs.Position.ECEF()).Norm())
 				apartMPerS = append(apartMPerS, fix.Velocity.Vec().Sub(theirs.Velocity.Vec()).Norm())
 			}
-			m, mPerS := quantile(apartM, 0.5), quantile(apartMPerS, 0.5)
+			m, mPerS := stats.Median(apartM), stats.Median(apartMPerS)
 			t.Logf("%d epochs: medians of %.2f m and %.3f m/s", len(apartM), m, mPerS)
 			if m > 1 || mPerS > 0.1 {
 				t.Error("want at most 1 m and 0.1 m/s")

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/gnss"
 	"navd/internal/gnss/orbit"
+	"navd/internal/stats"
 )
 
 const (
@@ -92,7 +93,7 @@ func soundings(paths []path, system gnss.System, slot int, modelSigmaM float64) 
 			misses = append(misses, all[len(all)-1].missM)
 		}
 	}
-	middleM := median(misses)
+	middleM := stats.Median(misses)
 	var weight, missM, factor float64
 	for _, s := range all {
 		if math.Abs(s.missM-middleM) < outlierSigmas*math.Hypot(math.Sqrt(s.varianceM2), s.factor*modelSigmaM) {

@@ -5,6 +5,7 @@ import (
 
 	"navd/internal/geo"
 	"navd/internal/gnss"
+	"navd/internal/stats"
 )
 
 const (
@@ -181,7 +182,7 @@ func clockAtPlace(view *gnss.View, at geo.Vec3) float64 {
 		misses[i] = s.RangeM - s.PosECEF.Sub(at).Norm()
 		s.ResidualM, s.Excluded = misses[i], false
 	}
-	clockM := median(misses)
+	clockM := stats.Median(misses)
 	for i := range view.Sights {
 		view.Sights[i].ResidualM -= clockM
 	}

@@ -6,6 +6,7 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/gnss"
+	"navd/internal/stats"
 )
 
 const (
@@ -144,7 +145,7 @@ func (t *tracker) shiftPhases(pairs []pair) {
 		}
 	}
 	if len(parted) > 0 { // the earlier phases are shifted already, and these are not
-		t.phaseShiftM = wholeMillisecondsM(median(parted))
+		t.phaseShiftM = wholeMillisecondsM(stats.Median(parted))
 	}
 	for i := range t.tracks {
 		for slot := range maxBands {
@@ -172,7 +173,7 @@ func newDopplerTest(pairs []pair, dt float64) dopplerTest {
 				misses = append(misses, movedM-rate*spanS)
 			}
 		}
-		return median(misses), len(misses) >= 3
+		return stats.Median(misses), len(misses) >= 3
 	}
 	stepM, able := common(dt)
 	spanS := dt - wholeMillisecondsM(stepM)/gnss.LightMPerS // a step of the clock is no time gone by
@@ -230,13 +231,4 @@ func (p pair) carryOn(whole [maxBands]bool, dt float64) {
 	if whole[0] && dt < smoothS && math.Abs(was.smoothed.valueM+movedM-codeM) < restartM {
 		now.smoothed = was.smoothed.next(movedM, codeM, dt, smoothS)
 	}
-}
-
-// median sorts its argument. That of nothing is zero.
-func median(v []float64) float64 {
-	if len(v) == 0 {
-		return 0
-	}
-	slices.Sort(v)
-	return (v[(len(v)-1)/2] + v[len(v)/2]) / 2
 }

@@ -1,10 +1,9 @@
 package imucal
 
 import (
-	"slices"
-
 	"navd/internal/geo"
 	"navd/internal/mech"
+	"navd/internal/stats"
 )
 
 const (
@@ -41,11 +40,6 @@ func (s *stretch) blocks() (blocks []block) {
 	return blocks
 }
 
-func quantile(values []float64, share float64) float64 {
-	slices.Sort(values)
-	return values[int(share*float64(len(values)))]
-}
-
 // rests returns the stretch's rests, in order.
 func (s *stretch) rests() (rests []rest) {
 	blocks := s.blocks()
@@ -56,8 +50,8 @@ func (s *stretch) rests() (rests []rest) {
 	for i, b := range blocks[1:] {
 		accelSteps, gyroSteps = append(accelSteps, b.accel.Sub(blocks[i].accel).Norm()), append(gyroSteps, b.gyro.Sub(blocks[i].gyro).Norm())
 	}
-	stillAccel := min(max(stillSteps*quantile(accelSteps, 0.25), minStillMPerS2), maxStillMPerS2)
-	stillGyro := min(max(stillSteps*quantile(gyroSteps, 0.25), minStillRadPerS), maxStillRadPerS)
+	stillAccel := min(max(stillSteps*stats.Quantile(accelSteps, 0.25), minStillMPerS2), maxStillMPerS2)
+	stillGyro := min(max(stillSteps*stats.Quantile(gyroSteps, 0.25), minStillRadPerS), maxStillRadPerS)
 
 	var steady []block
 	var rates [3][]float64
@@ -80,7 +74,7 @@ func (s *stretch) rests() (rests []rest) {
 	}
 
 	// A turn about the vertical can be as steady as a rest, but its rate is not the usual one.
-	bias, end := geo.Vec3{X: quantile(rates[0], 0.5), Y: quantile(rates[1], 0.5), Z: quantile(rates[2], 0.5)}, 0
+	bias, end := geo.Vec3{X: stats.Quantile(rates[0], 0.5), Y: stats.Quantile(rates[1], 0.5), Z: stats.Quantile(rates[2], 0.5)}, 0
 	for _, b := range steady {
 		if b.gyro.Sub(bias).Norm() > maxRestRateRadPerS {
 			continue
