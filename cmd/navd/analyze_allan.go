@@ -9,7 +9,6 @@ import (
 
 	"navd/internal/analysis/allan"
 	"navd/internal/analysis/panels"
-	"navd/internal/record"
 )
 
 func newAllanCommand() *cobra.Command {
@@ -28,7 +27,7 @@ sample, and are seconds or have a unit: 10m, 2h.`,
   navd analyze allan --imu bench/imu.csv --plot allan.svg
   navd analyze allan /var/lib/navd/logs --run 12 --from 20m`,
 	}
-	findSource := addSourceFlags(cmd)
+	findSource := addSourceFlags(cmd, "allan")
 	var from, to simSeconds
 	cmd.Flags().Var(&from, "from", "leave out what is before this time")
 	cmd.Flags().Var(&to, "to", "leave out what is after this time")
@@ -42,11 +41,11 @@ sample, and are seconds or have a unit: 10m, 2h.`,
 		if !(from.seconds >= 0) || to.text != "" && !(to.seconds > from.seconds) {
 			return errors.New("--from must be zero or more, and --to later than it")
 		}
-		figure, err := createPanelFile(*plotPath, append(source.Log, source.CSV)...)
+		figure, err := panels.Create(*plotPath, append(source.Log, source.CSV)...)
 		if err != nil {
 			return err
 		}
-		defer figure.discard()
+		defer figure.Discard()
 		recording := allan.Recording{FromS: from.seconds, ToS: to.seconds}
 		_, warnings, err := source.Read(cmd.Context(), recording.Add)
 		if printWarnings(cmd, warnings); err != nil {
@@ -63,40 +62,7 @@ sample, and are seconds or have a unit: 10m, 2h.`,
 		} else {
 			_, err = fmt.Fprint(cmd.OutOrStdout(), found.TOML())
 		}
-		return errors.Join(err, figure.draw(found.Figure()))
+		return errors.Join(err, figure.Save(found.Figure()))
 	}
 	return cmd
-}
-
-// panelFile is the file of a figure, opened before the long work so that a bad name costs no time.
-// With no path it does nothing.
-type panelFile struct {
-	path string
-	file *record.File
-}
-
-func createPanelFile(path string, inputs ...string) (f panelFile, err error) {
-	if f.path = path; path == "" {
-		return f, nil
-	}
-	if err = panels.CheckName(path); err == nil {
-		f.file, err = record.Create(path, inputs...)
-	}
-	return f, err
-}
-
-func (f panelFile) draw(rows [][]panels.Panel) error {
-	if f.file == nil {
-		return nil
-	}
-	if err := panels.Write(f.file, f.path, rows); err != nil {
-		return err
-	}
-	return f.file.Commit()
-}
-
-func (f panelFile) discard() {
-	if f.file != nil {
-		f.file.Discard()
-	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"navd/internal/analysis"
+	"navd/internal/analysis/panels"
 	"navd/internal/imu"
 	"navd/internal/progress"
 )
@@ -100,13 +101,17 @@ func newCovarianceCommand() *cobra.Command {
 	}
 	predict := addPredictionFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print every second as JSON")
-	figure := cmd.Flags().String("plot", "", "draw the accuracy into this `FILE`, .svg or .png")
+	plotPath := cmd.Flags().String("plot", "", "draw the accuracy into this `FILE`, .svg or .png")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var p analysis.Prediction
-		err := analysis.Draw(*figure, func() (_ []analysis.Epoch, err error) {
-			p, err = predict(args, -1)
-			return p.Epochs, err
-		})
+		figure, err := panels.Create(*plotPath)
+		if err != nil {
+			return err
+		}
+		defer figure.Discard()
+		p, err := predict(args, -1)
+		if err == nil {
+			err = figure.Save(p.Figure())
+		}
 		if err != nil {
 			return err
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"navd/internal/analysis/montecarlo"
+	"navd/internal/analysis/panels"
 	"navd/internal/progress"
 )
 
@@ -41,11 +42,11 @@ mean of (error/sigma)², is near 1 if they are honest. The number of cores chang
 		case *asJSON && *asCSV:
 			return errors.New("give --json or --csv, not both")
 		}
-		figure, err := createPanelFile(*plotPath)
+		figure, err := panels.Create(*plotPath)
 		if err != nil {
 			return err
 		}
-		defer figure.discard()
+		defer figure.Discard()
 		var d design
 		bar := progress.New(cmd.ErrOrStderr(), "montecarlo", int64(*runs))
 		found, err := montecarlo.Study{
@@ -68,7 +69,7 @@ mean of (error/sigma)², is near 1 if they are honest. The number of cores chang
 		default:
 			_, err = fmt.Fprint(out, found.Table())
 		}
-		return errors.Join(err, figure.draw(found.Figure()))
+		return errors.Join(err, figure.Save(found.Figure()))
 	}
 	return cmd
 }

@@ -24,11 +24,11 @@ func newCalibrateCommand() *cobra.Command {
 }
 
 // addSourceFlags gives cmd --imu and --run, and returns the function that finds the recording.
-func addSourceFlags(cmd *cobra.Command) func(logs []string) (calibrate.Source, error) {
+func addSourceFlags(cmd *cobra.Command, job string) func(logs []string) (calibrate.Source, error) {
 	csv := cmd.Flags().String("imu", "", "read IMU samples from this CSV `FILE`")
 	findLog := addRunFlag(cmd)
 	return func(logs []string) (source calibrate.Source, err error) {
-		source = calibrate.Source{CSV: *csv, Progress: cmd.ErrOrStderr()}
+		source = calibrate.Source{CSV: *csv, Progress: cmd.ErrOrStderr(), Job: job}
 		switch {
 		case (len(logs) == 0) == (*csv == ""):
 			err = errors.New("name one recording: a field log, or --imu FILE")
@@ -56,7 +56,7 @@ imu.axes matters, to name the orientations that are missing. A log has its own.`
 		Example: `  navd calibrate mag /var/lib/navd/logs --run 12
   navd calibrate mag --imu imu.csv --config navd.toml`,
 	}
-	findSource, loadSettings := addSourceFlags(cmd), addSettingsFlags(cmd)
+	findSource, loadSettings := addSourceFlags(cmd, "calibrate"), addSettingsFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print the settings and the findings as JSON")
 	cmd.RunE = func(cmd *cobra.Command, logs []string) error {
 		source, err := findSource(logs)

@@ -42,7 +42,7 @@ LOG is a field log: a file, the parts of a run, or a folder.`,
   navd calibrate imu --imu imu.csv --gnss fixes.csv --config navd.toml --out imu.toml
   navd calibrate imu /var/lib/navd/logs --run 12 --logged-gnss --out imu.toml`,
 	}
-	findSource, loadSettings := addSourceFlags(cmd), addSettingsFlags(cmd)
+	findSource, loadSettings := addSourceFlags(cmd, "calibrate"), addSettingsFlags(cmd)
 	var f calibrateIMUFlags
 	cmd.Flags().StringVar(&f.fixes, "gnss", "", "calibrate from a run, with the fixes in this CSV `FILE`")
 	cmd.Flags().BoolVar(&f.loggedFixes, "logged-gnss", false, "calibrate from a run, with the fixes in the log")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"navd/internal/analysis/panels"
 	"navd/internal/config"
 	"navd/internal/gravimetry"
 	"navd/internal/record"
@@ -56,17 +57,11 @@ LOG is a field log: a file, the parts of a run, or a folder.`,
 	return cmd
 }
 
-func (o *gravityOptions) plotFormat() string {
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(o.plot), "."))
-}
-
 // check refuses bad flags before any work, and reads the ties.
 func (o *gravityOptions) check(logs []string) error {
-	switch format := o.plotFormat(); {
+	switch {
 	case len(logs) > 0 && o.imu+o.gnss != "", len(logs) == 0 && (o.imu == "" || o.gnss == ""):
 		return errors.New("name one recording: a field log, or both --imu FILE and --gnss FILE")
-	case o.plot != "" && format != "svg" && format != "png":
-		return fmt.Errorf("--plot %s: the name must end in .svg or .png", o.plot)
 	case o.plot != "" && filepath.Clean(o.plot) == filepath.Clean(o.out):
 		return errors.New("--out and --plot name one file: give each its own")
 	case !(o.TieSigmaMGal >= 0.001 && o.TieSigmaMGal <= 1000):
@@ -99,20 +94,23 @@ func (o *gravityOptions) run(cmd *cobra.Command, logs []string) error {
 		return err
 	}
 	inputs := append([]string{o.imu, o.gnss, cmd.Flag("config").Value.String()}, logs...)
-	var files [2]*record.File // the profile and the plot
-	for i, path := range []string{o.out, o.plot} {
-		if path != "" {
-			if files[i], err = record.Create(path, inputs...); err != nil {
-				return err
-			}
-			defer files[i].Discard()
+	plot, err := panels.Create(o.plot, inputs...)
+	if err != nil {
+		return err
+	}
+	defer plot.Discard()
+	var profile *record.File
+	if o.out != "" {
+		if profile, err = record.Create(o.out, inputs...); err != nil {
+			return err
 		}
+		defer profile.Discard()
 	}
 	result, err := o.estimate(cmd, logs)
 	if err != nil {
 		return err
 	}
-	if err := o.write(cmd, result, files[0], files[1]); err != nil {
+	if err := o.write(cmd, result, profile, plot); err != nil {
 		return err
 	}
 	cmd.PrintErr(result.Summary())
@@ -149,18 +147,19 @@ func (o *gravityOptions) estimate(cmd *cobra.Command, logs []string) (*gravimetr
 	return result, nil
 }
 
-// write changes no file until both are whole. Either may be nil.
-func (o *gravityOptions) write(cmd *cobra.Command, result *gravimetry.Result, profile, plot *record.File) (err error) {
+// write changes no file until both are whole. The profile may be nil.
+func (o *gravityOptions) write(cmd *cobra.Command, result *gravimetry.Result, profile *record.File, plot panels.File) (err error) {
 	if profile != nil {
 		err = result.WriteCSV(profile)
 	}
-	if err == nil && plot != nil {
-		err = result.WriteFigure(plot, o.plotFormat())
+	if err == nil {
+		err = plot.Draw(gravimetry.Figure{Result: result})
 	}
-	for _, file := range []*record.File{profile, plot} {
-		if err == nil && file != nil {
-			err = file.Commit()
-		}
+	if err == nil && profile != nil {
+		err = profile.Commit()
+	}
+	if err == nil {
+		err = plot.Commit()
 	}
 	switch {
 	case err == nil && o.asJSON:

@@ -77,9 +77,9 @@ func (o *reportOptions) run(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return summary, err
 		}
-		in := &reportReader{in: file, bar: progress.New(terminal, "report", info.Size())}
-		defer in.bar.Clear()
-		summary.Warnings, err = o.collector.ReadSolution(cmd.Context(), in, args[0])
+		bar := progress.New(terminal, "report", info.Size())
+		defer bar.Clear()
+		summary.Warnings, err = o.collector.ReadSolution(cmd.Context(), bar.Reading(file), args[0])
 		return summary, err
 	})
 }
@@ -101,20 +101,6 @@ func isFieldLog(path string) bool {
 	head := make([]byte, len(mcap.Magic))
 	_, err = io.ReadFull(file, head)
 	return err == nil && string(head) == mcap.Magic
-}
-
-// reportReader moves a bar as it is read.
-type reportReader struct {
-	in   io.Reader
-	bar  *progress.Bar
-	read int64
-}
-
-func (r *reportReader) Read(p []byte) (int, error) {
-	n, err := r.in.Read(p)
-	r.read += int64(n)
-	r.bar.Set(r.read)
-	return n, err
 }
 
 // deliver runs a job that feeds the collector, and writes what comes of it.

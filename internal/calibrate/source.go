@@ -21,6 +21,7 @@ type Source struct {
 	Fixes    string // a CSV file that goes with CSV; may be empty
 	Log      []string
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
+	Job      string    // the bar's label
 }
 
 func (s Source) String() string {
@@ -59,46 +60,33 @@ func (s Source) Events(ctx context.Context, take func(*engine.Event)) (settings 
 	return settings, warnings, err
 }
 
-// counted is a file that counts the bytes that were read.
-type counted struct {
-	file *os.File
-	read int64
-}
-
-func (c *counted) Read(p []byte) (int, error) {
-	n, err := c.file.Read(p)
-	c.read += int64(n)
-	return n, err
-}
-
 func (s Source) readCSV(ctx context.Context, path string, kind *record.Kind, take func(*engine.Event)) ([]string, error) {
 	info, err := os.Stat(path)
-	in := &counted{}
+	var file *os.File
 	if err == nil {
-		in.file, err = os.Open(path)
+		file, err = os.Open(path)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: cannot read: %w", path, errors.Unwrap(err))
 	}
 	ctx, done := context.WithCancel(ctx)
 	defer done()
-	context.AfterFunc(ctx, func() { _ = in.file.Close() }) // this wakes a read of a silent pipe too
+	context.AfterFunc(ctx, func() { _ = file.Close() }) // this wakes a read of a silent pipe too
 	if info.IsDir() {
 		return nil, fmt.Errorf("%s: this is a folder: name a file in it", path)
 	}
-	rows, err := record.NewCSVReader(in, path, kind)
+	bar := progress.New(s.Progress, s.Job, info.Size())
+	defer bar.Clear()
+	rows, err := record.NewCSVReader(bar.Reading(file), path, kind)
 	if err != nil {
 		return nil, err
 	}
-	bar := progress.New(s.Progress, "calibrate", info.Size())
-	defer bar.Clear()
 	for {
 		row, err := rows.Next()
 		if err != nil {
 			return rows.Warnings(), err
 		}
 		take(&row.Event)
-		bar.Set(in.read)
 	}
 }
 
@@ -109,7 +97,7 @@ func (s Source) readLog(ctx context.Context, take func(*engine.Event)) (settings
 	}
 	defer log.Close()
 	_, size := log.Bytes()
-	bar := progress.New(s.Progress, "calibrate", size)
+	bar := progress.New(s.Progress, s.Job, size)
 	defer bar.Clear()
 	for ctx.Err() == nil {
 		var m *fieldlog.Message

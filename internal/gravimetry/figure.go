@@ -3,7 +3,6 @@ package gravimetry
 import (
 	"fmt"
 	"image/color"
-	"io"
 	"math"
 	"slices"
 
@@ -12,8 +11,6 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	_ "gonum.org/v1/plot/vg/vgimg" // the format png
-	_ "gonum.org/v1/plot/vg/vgsvg" // the format svg
 )
 
 const figureWidth, figureHeight = 30 * vg.Centimeter, 11 * vg.Centimeter
@@ -23,21 +20,22 @@ var (
 	bandColour = color.RGBA{R: 195, G: 212, B: 238, A: 255}
 )
 
-// WriteFigure draws the profile, and beside it the map unless the result is poor. The format is svg or png.
-func (r *Result) WriteFigure(w io.Writer, format string) error {
-	file, err := draw.NewFormattedCanvas(figureWidth, figureHeight, format)
-	if err != nil {
-		return err
-	}
+// Figure is a panels.Figure: the profile, and beside it the map unless the result is poor.
+type Figure struct{ *Result }
+
+// Size implements panels.Figure.
+func (Figure) Size() (width, height vg.Length) { return figureWidth, figureHeight }
+
+// Draw implements panels.Figure.
+func (f Figure) Draw(whole draw.Canvas) error {
 	const margin = 3 * vg.Millimeter
-	canvas := draw.Crop(draw.New(file), margin, -margin, margin, -margin)
-	if !r.Poor {
-		r.chart().Draw(draw.Crop(canvas, figureWidth-figureHeight, 0, 0, 0))
+	canvas := draw.Crop(whole, margin, -margin, margin, -margin)
+	if !f.Poor {
+		f.chart().Draw(draw.Crop(canvas, figureWidth-figureHeight, 0, 0, 0))
 		canvas = draw.Crop(canvas, 0, -figureHeight, 0, 0)
 	}
-	r.profile().Draw(canvas)
-	_, err = file.WriteTo(w)
-	return err
+	f.profile().Draw(canvas)
+	return nil
 }
 
 func (r *Result) profile() *plot.Plot {

@@ -95,7 +95,7 @@ func (r *Recording) ReadFile(ctx context.Context, path string, kind *record.Kind
 	const sniffBytes = 64 << 10
 	bar := progress.New(terminal, "read", size)
 	defer bar.Clear()
-	in := bufio.NewReaderSize(&metered{in: file, bar: bar}, sniffBytes)
+	in := bufio.NewReaderSize(bar.Reading(file), sniffBytes)
 	if head, _ := in.Peek(sniffBytes); kind == record.Fix && rinex.IsPos(head) { // an error comes again below
 		return r.readPos(ctx, in, path)
 	}
@@ -142,18 +142,4 @@ func drain(ctx context.Context, next func() error) error {
 
 func stopped(ctx context.Context) error {
 	return fmt.Errorf("stopped, and no file was changed: %w", context.Cause(ctx))
-}
-
-// metered moves a bar as it is read.
-type metered struct {
-	in   io.Reader
-	bar  *progress.Bar
-	read int64
-}
-
-func (m *metered) Read(p []byte) (int, error) {
-	n, err := m.in.Read(p)
-	m.read += int64(n)
-	m.bar.Set(m.read)
-	return n, err
 }

@@ -52,6 +52,22 @@ func (b *Bar) Set(done int64) {
 	}
 }
 
+// Reading returns a reader of in that moves the bar, a step for each byte.
+func (b *Bar) Reading(in io.Reader) io.Reader { return &metered{in: in, bar: b} }
+
+type metered struct {
+	in   io.Reader
+	bar  *Bar
+	read int64
+}
+
+func (m *metered) Read(p []byte) (int, error) {
+	n, err := m.in.Read(p)
+	m.read += int64(n)
+	m.bar.Set(m.read)
+	return n, err
+}
+
 // Clear takes the bar off the screen for good, so that a message can have the line.
 func (b *Bar) Clear() {
 	if b.out != nil {

@@ -9,7 +9,7 @@ import (
 )
 
 // Figure returns each axis's deviation, and the fit to all three, for each triad.
-func (r *Result) Figure() [][]panels.Panel {
+func (r *Result) Figure() panels.Grid {
 	var row []panels.Panel
 	for _, v := range r.views() {
 		lines := []panels.Line{{Name: "x"}, {Name: "y", Colour: 1}, {Name: "z", Colour: 2}, {Name: "fit", Colour: panels.Grey, Dashed: true}}
@@ -20,5 +20,5 @@ func (r *Result) Figure() [][]panels.Panel {
 		}
 		row = append(row, panels.Panel{Title: v.name, XLabel: "averaging time, s", YLabel: "Allan deviation, " + v.unit, LogX: true, Lines: lines})
 	}
-	return [][]panels.Panel{row}
+	return panels.Grid{row}
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // Figure returns a row for each of position, velocity and attitude that is known: the errors, and their NEES.
-func (r *Result) Figure() (rows [][]panels.Panel) {
+func (r *Result) Figure() (rows panels.Grid) {
 	for group, name := range [...]string{"Position", "Velocity", "Attitude"} {
 		errors := panels.Panel{Title: name + ": actual, and predicted (dashed)", XLabel: "time, s", YLabel: "RMS, " + axes[3*group].unit}
 		nees := panels.Panel{Title: name + ": NEES, and its 95% band (dashed)", XLabel: "time, s", YLabel: "NEES"}

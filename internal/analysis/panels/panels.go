@@ -1,21 +1,16 @@
-// Package panels draws a grid of line plots as one SVG or PNG figure.
+// Package panels draws a figure, such as a grid of line plots, into an SVG or PNG file.
 package panels
 
 import (
 	"fmt"
 	"image/color"
-	"io"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // Panel is one plot. Its y axis is logarithmic, so points that are not above zero are left out.
@@ -44,42 +39,33 @@ const (
 	margin                  = 4 * vg.Millimeter
 )
 
-// CheckName refuses a file name that asks for neither format.
-func CheckName(name string) error {
-	if ext := strings.ToLower(filepath.Ext(name)); ext != ".svg" && ext != ".png" {
-		return fmt.Errorf("%s: a figure's name must end in .svg or .png", name)
-	}
-	return nil
+// Grid is a Figure of rows of equal length.
+type Grid [][]Panel
+
+// Size implements Figure.
+func (g Grid) Size() (width, height vg.Length) {
+	return vg.Length(len(g[0])) * panelWidth, vg.Length(len(g)) * panelHeight
 }
 
-// Write draws rows of equal length, in the format that the file's name asks for.
-func Write(out io.Writer, name string, rows [][]Panel) error {
-	plots := make([][]*plot.Plot, len(rows))
-	for i, row := range rows {
+// Draw implements Figure.
+func (g Grid) Draw(whole draw.Canvas) error {
+	plots := make([][]*plot.Plot, len(g))
+	for i, row := range g {
 		for _, panel := range row {
 			p, err := panel.plot()
 			if err != nil {
-				return fmt.Errorf("%s: cannot draw %s: %w", name, panel.Title, err)
+				return fmt.Errorf("cannot draw %s: %w", panel.Title, err)
 			}
 			plots[i] = append(plots[i], p)
 		}
 	}
-	tiles := draw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
-	width, height := vg.Length(tiles.Cols)*panelWidth, vg.Length(tiles.Rows)*panelHeight
-	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
-	if strings.EqualFold(filepath.Ext(name), ".png") {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.New(width, height)}
-	}
-	whole := draw.New(canvas)
-	whole.SetColor(color.White) // an SVG is otherwise clear, and unreadable on a dark page
-	whole.Fill(whole.Path())
+	tiles := draw.Tiles{Rows: len(g), Cols: len(g[0]), PadX: margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
 	for i, row := range plot.Align(plots, tiles, whole) {
 		for j, tile := range row {
 			plots[i][j].Draw(tile)
 		}
 	}
-	_, err := canvas.WriteTo(out)
-	return err
+	return nil
 }
 
 func (panel Panel) plot() (*plot.Plot, error) {
