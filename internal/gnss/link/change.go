@@ -135,3 +135,32 @@ func (d *dialect) baud(baud int) change {
 	prt.BaudRate = uint32(baud)
 	return legacy(name, prt.Append(nil), nil, 8, byte(baud), byte(baud>>8), byte(baud>>16))
 }
+
+// apply makes a change and reads it back. Only what is read counts: a receiver may
+// acknowledge what it then ignores, and a late acknowledgement may be for something else.
+func (l *Link) apply(c change, next func(ok bool)) {
+	s := &l.setUp
+	verify := func(a answer) {
+		if a.silent {
+			l.stoppedAnswering()
+			return
+		}
+		s.applied = slices.DeleteFunc(s.applied, func(old change) bool { return old.name == c.name })
+		ok := !a.refused && c.holds(a.payload)
+		if ok {
+			s.applied = append(s.applied, c)
+		} else {
+			s.refused = append(s.refused, c)
+		}
+		next(ok)
+	}
+	l.ask(request{frame: c.set, wait: answerWithin, tries: 2, then: func(answer) { l.ask(c.readBack(verify)) }})
+}
+
+func (l *Link) applyAll(changes []change, next func()) {
+	if len(changes) == 0 {
+		next()
+		return
+	}
+	l.apply(changes[0], func(bool) { l.applyAll(changes[1:], next) })
+}

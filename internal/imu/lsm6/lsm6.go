@@ -35,13 +35,7 @@ func NewI2C(b i2c.Bus, addr uint16, opts imu.Opts) (*Dev, error) {
 }
 
 // ProbeSPI names the part on a port, and writes nothing.
-func ProbeSPI(p spi.Port) (string, error) {
-	bus, err := chip.OnSPI(p, wire)
-	if err != nil {
-		return "", err
-	}
-	return identity.Probe(bus)
-}
+func ProbeSPI(p spi.Port) (string, error) { return identity.ProbeSPI(p, wire) }
 
 // ProbeI2C names the part at addr, and writes nothing.
 func ProbeI2C(b i2c.Bus, addr uint16) (string, error) {
