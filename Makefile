@@ -15,7 +15,7 @@ BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X navd/internal/version.release=$(V
 CONCURRENT = ./internal/daemon/... ./internal/output/... ./internal/ring/... ./internal/service/... \
 	./internal/fieldlog/... ./internal/web
 
-.PHONY: build demo readers test race lint cross bench accuracy install package test-package
+.PHONY: build demo readers test fuzz race lint cross bench accuracy install package test-package
 
 build:
 	$(BUILD) -o bin/navd ./cmd/navd
@@ -33,6 +33,16 @@ readers:
 
 test:
 	$(GO) test -timeout 30m $(ARGS) ./...
+
+# Go fuzzes one test at a time. An input that fails is left in the package's testdata/fuzz.
+FUZZTIME ?= 10s
+FUZZ ?= .
+fuzz:
+	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z0-9]*' cmd internal | sed 's|/[^/]*:func | |' | grep -E '$(FUZZ)' | sort | { \
+		status=0; while read -r dir name; do \
+			echo "$$dir $$name"; \
+			$(GO) test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x $(ARGS) ./$$dir || status=1; \
+		done; exit $$status; }
 
 # The race detector needs a C compiler, which nothing else does.
 race:
@@ -75,3 +85,12 @@ package:
 
 test-package: package
 	$(GO) test -count=1 -timeout 30m -tags packaged $(ARGS) ./packaging
+
+.PHONY: campaign endurance
+
+# SEED=N replays one run of the campaign.
+campaign:
+	$(GO) test -count=1 -timeout 60m -v -run TestCampaign ./internal/campaign -runs 1000 $(if $(SEED),-seed $(SEED))
+
+endurance:
+	$(GO) test -count=1 -timeout 60m -v -run TestEndurance ./internal/campaign -hours 24
