@@ -6,8 +6,6 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"navd/internal/geo"
 	"navd/internal/imu"
 )
@@ -46,8 +44,8 @@ func readCalibration(path string) (*imu.Correction, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	var table map[string]any
-	if err := toml.Unmarshal(text, &table); err != nil {
+	table, err := decodeTOML(text)
+	if err != nil {
 		return nil, fmt.Errorf("%s is damaged, or no IMU calibration (%s)", path, tomlCause(err))
 	}
 	switch {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -22,7 +23,7 @@ func keyLines(document []byte) map[string]int {
 		}
 	}
 	table, repeats := "", map[string]int{}
-	for x.parser.Reset(document); x.parser.NextExpression(); {
+	for x.parser.Reset(lowerBooleans(document)); x.parser.NextExpression(); {
 		switch node := x.parser.Expression(); node.Kind {
 		case unstable.Table:
 			table, _ = x.key("", node)
@@ -42,7 +43,7 @@ func keyLines(document []byte) map[string]int {
 func (x *lineIndex) key(table string, node *unstable.Node) (path string, line int) {
 	path = table
 	for parts := node.Key(); parts.Next() && len(path) < maxCompared; {
-		path = join(path, string(parts.Node().Data))
+		path = join(path, strings.ToLower(string(parts.Node().Data)))
 		before, _ := slices.BinarySearch(x.newlines, parts.Node().Raw.Offset)
 		line = before + 1
 		if x.lines[path] == 0 {

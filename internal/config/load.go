@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -16,6 +15,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/text"
 )
 
 // maxFileBytes stops a recording or a device that was named by mistake.
@@ -102,8 +102,8 @@ func (s *source) fail(path string, err error) {
 }
 
 func applyFile(known keys, path string, document []byte) error {
-	var table map[string]any
-	if err := toml.Unmarshal(document, &table); err != nil {
+	table, err := decodeTOML(document)
+	if err != nil {
 		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ := decodeErr.Position()
 			path = fmt.Sprintf("%s:%d", path, line)
@@ -129,22 +129,19 @@ func readFile(path string) ([]byte, error) {
 		return nil, err
 	case len(document) > maxFileBytes:
 		return nil, fmt.Errorf("larger than %d KiB, so it is no settings file", maxFileBytes>>10)
-	case bytes.HasPrefix(document, []byte("\xff\xfe")) || bytes.HasPrefix(document, []byte("\xfe\xff")):
-		return nil, errors.New("the file is UTF-16: save it as UTF-8")
 	}
-	return bytes.TrimPrefix(document, []byte("\ufeff")), nil
+	return text.Decode(document), nil
 }
 
 func applySet(known keys, set string) error {
 	src := source{name: "--set"}
 	key, text, ok := strings.Cut(set, "=")
-	key, text = strings.TrimSpace(key), strings.TrimSpace(text)
+	key, text = strings.ToLower(strings.TrimSpace(key)), strings.TrimSpace(text)
 	if !ok || key == "" {
 		return &Error{src.name, fmt.Errorf("%s is not key=value, such as vehicle=car", withheld("", set))}
 	}
-	var table map[string]any
 	var data any = text // a bare word
-	switch err := toml.Unmarshal([]byte("v = "+text), &table); {
+	switch table, err := decodeTOML([]byte("v = " + text)); {
 	case err == nil && len(table) == 1:
 		data = table["v"]
 	case err != nil && strings.IndexAny(text, `[{"'`) == 0:

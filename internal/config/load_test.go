@@ -188,7 +188,7 @@ func TestBadFile(t *testing.T) {
 		{stream + "[[output.streams]]\nrate = 1", ":3", "needs a url"},
 		{"[output]\nstreams = [\n{url = 'udp://127.0.0.1:1'},\n{url = 'udp://127.0.0.1:2', rate = -1},\n]", ":4", "streams[1].rate"},
 		{strings.Repeat(stream, maxStreams+1), ":1", "limit of 64"},
-		{"\xff\xfev\x00", "", "UTF-16"},
+		{"Vehicle = 'car'\nvehicle = 'air'", "", `given twice, in different letter case, as "car" and as "air"`},
 		{strings.Repeat("#", maxFileBytes+1), "", "larger than"},
 	} {
 		_, err := loadText(t, c.text)

@@ -118,7 +118,7 @@ func (v value) boolean() bool {
 func (v value) choice(words ...string) int {
 	v.src.words = words
 	word, isText := v.data.(string)
-	if i := slices.Index(words, word); i >= 0 {
+	if i := slices.IndexFunc(words, func(w string) bool { return strings.EqualFold(w, word) }); i >= 0 {
 		return i
 	}
 	if !isText || len(words) == 1 {

@@ -16,6 +16,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/record"
 	"navd/internal/sensor"
+	"navd/internal/text"
 )
 
 const (
@@ -107,7 +108,7 @@ func (s *rowSource) drain(feed *Feed) {
 func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 	s.rows = s.rows[:0]
 	samples := 0
-	for line := range bytes.Lines(datagram) {
+	for line := range bytes.Lines(text.Decode(datagram)) {
 		if line = bytes.TrimSpace(line); len(line) == 0 {
 			continue
 		}

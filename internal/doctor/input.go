@@ -17,6 +17,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/record"
 	"navd/internal/sensor"
+	"navd/internal/text"
 )
 
 // minRowRateHz is the least at which integration follows a vehicle's motion.
@@ -122,7 +123,7 @@ func (r *rowSurvey) judgeReadings(unusable [sensor.Kinds]error, f *findings) {
 }
 
 func (r *rowSurvey) take(datagram []byte, arrival clock.Mono) {
-	for line := range bytes.Lines(datagram) {
+	for line := range bytes.Lines(text.Decode(datagram)) {
 		if line = bytes.TrimSpace(line); len(line) == 0 {
 			continue
 		}

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -48,12 +47,15 @@ type CSVReader struct {
 // NewCSVReader reads the header of the file that errors are to call name.
 func NewCSVReader(in io.Reader, name string, kind *Kind) (*CSVReader, error) {
 	r := &CSVReader{name: name, kind: kind, table: newTable(in)}
-	err := r.table.next()
+	err := r.table.findHeader(func(cells [][]byte) error {
+		h, err := parseHeader(kind, cells)
+		if err == nil {
+			r.header, r.table.numbers.read = h, append([]int{h.time, h.arrival}, h.columns...)
+		}
+		return err
+	})
 	if errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("%s: the file is empty: it needs a header and %s rows", name, kind)
-	}
-	if err == nil {
-		r.header, err = parseHeader(kind, r.table.cells)
 	}
 	if err != nil {
 		return nil, r.atLine(err)
@@ -118,19 +120,11 @@ func (r *CSVReader) endsShort() bool {
 	return r.header.endsInNumber && r.lastLine > 0 && r.decimals() != r.lastDecimals
 }
 
-// decimals returns the length of the last cell after its point, or all of it if it has none.
-func (r *CSVReader) decimals() int {
-	cell := r.table.cells[r.header.width-1]
-	return len(cell) - max(bytes.IndexByte(cell, '.'), 0)
-}
+func (r *CSVReader) decimals() int { return decimalsOf(r.table.cells[r.header.width-1]) }
 
 func (r *CSVReader) parse(cells [][]byte) error {
-	n := len(cells)
-	for n > r.header.width && len(cells[n-1]) == 0 {
-		n--
-	}
-	if n != r.header.width {
-		return fmt.Errorf("the header has %d columns, but this line has %d", r.header.width, n)
+	if err := checkWidth(cells, r.header.width); err != nil {
+		return err
 	}
 	if err := r.parseCells(cells); err != nil {
 		return fmt.Errorf("column %w", err)

@@ -18,7 +18,8 @@ type header struct {
 	endsInNumber  bool  // the last cell is a number that navd reads
 }
 
-func parseHeader(kind *Kind, cells [][]byte) (header, error) {
+// columnNames returns the names in a header, in lower case.
+func columnNames(cells [][]byte) []string {
 	names := make([]string, len(cells))
 	for i, cell := range cells {
 		names[i] = strings.ToLower(string(cell))
@@ -26,6 +27,11 @@ func parseHeader(kind *Kind, cells [][]byte) (header, error) {
 	for names[len(names)-1] == "" { // a line may end with a comma
 		names = names[:len(names)-1]
 	}
+	return names
+}
+
+func parseHeader(kind *Kind, cells [][]byte) (header, error) {
+	names := columnNames(cells)
 	h := header{width: len(names), time: slices.Index(names, "t"), arrival: slices.Index(names, "arrival")}
 	h.endsInNumber = h.time == h.width-1 || h.arrival == h.width-1
 	needed, missing := []string{"t"}, []string{}

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 )
 
 // object gives the members of a JSON object without allocating, which encoding/json cannot.
@@ -47,21 +46,28 @@ func (o *object) parse(line []byte) error {
 
 // get returns the value of a key, the last if there are several, or nil for none or null.
 func (o *object) get(key string) []byte {
-	for i := len(o.members) - 1; i >= 0; i-- {
-		if m := &o.members[i]; string(m.key) == key {
-			if m.value[0] == 'n' {
-				return nil
-			}
-			return m.value
-		}
+	if value := o.find(key); value != nil && value[0] != 'n' {
+		return value
 	}
 	return nil
 }
 
-// has reports whether a key is there, if only with null.
-func (o *object) has(key string) bool {
-	return slices.ContainsFunc(o.members, func(m member) bool { return string(m.key) == key })
+// find takes a key in another letter case only where it is not there as given.
+func (o *object) find(key string) (value []byte) {
+	for i := len(o.members) - 1; i >= 0; i-- {
+		switch m := &o.members[i]; {
+		case len(m.key) != len(key) || m.key[0]|' ' != key[0]:
+		case string(m.key) == key:
+			return m.value
+		case value == nil && bytes.EqualFold(m.key, []byte(key)):
+			value = m.value
+		}
+	}
+	return value
 }
+
+// has reports whether a key is there, if only with null.
+func (o *object) has(key string) bool { return o.find(key) != nil }
 
 // unquote returns a string's content, for comparison with navd's own words. Those are
 // printable ASCII, so an escape that stands for anything else is left as it is.

@@ -1,6 +1,7 @@
 package record
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -95,7 +96,7 @@ func (p *JSONParser) parseType() (*Kind, error) {
 	if text[0] == '"' {
 		text = p.object.unquote(text)
 		for _, kind := range kinds {
-			if string(text) == kind.name {
+			if bytes.EqualFold(text, []byte(kind.name)) {
 				return kind, nil
 			}
 		}

@@ -6,112 +6,134 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+
+	"navd/internal/text"
 )
 
 // MaxLineBytes is the longest line of CSV or JSON that is read.
 const MaxLineBytes = 64 << 10
 
-const byteOrderMark = "\xef\xbb\xbf"
+var errLongLine = fmt.Errorf("the line is longer than %d bytes: is this a text file with one row a line?", MaxLineBytes)
 
-var (
-	errLongLine = fmt.Errorf("the line is longer than %d bytes: is this a text file with one row a line?", MaxLineBytes)
-	errQuote    = errors.New("a quoted cell must end with a quote, on its own line, before the next comma")
-)
-
-// table turns bytes into lines of cells. All that depends on a file's encoding and
-// dialect is here.
+// table turns bytes into lines of cells, whatever the file's encoding and dialect. The
+// header settles the separator, or if none is looked for, the first row of numbers does.
 type table struct {
 	in      *bufio.Reader
 	line    int      // the number of the current line
-	cells   [][]byte // of the current line, with no quotes or outer spaces
+	cells   [][]byte // of the current line, with no quotes or outer spaces, and numbers in plain form
 	unended bool     // the input ended within the current line
+
+	raw       []byte // the current line
+	linesRead int
+	held      bool // raw is to be read again
+
+	separator   byte   // zero until it is settled
+	candidates  []byte // for it, the likeliest first
+	headerWidth int
+	labelled    bool // the first column may hold text that starts like a comment
+	numbers     numberStyle
 }
 
-func newTable(in io.Reader) *table { return &table{in: bufio.NewReaderSize(in, MaxLineBytes)} }
+func newTable(in io.Reader) *table {
+	return &table{in: bufio.NewReaderSize(text.NewReader(in), MaxLineBytes), candidates: []byte(separators)}
+}
 
-// next moves to the next line with anything in a cell, or returns io.EOF.
+// next moves to the next line with anything in a cell, or returns io.EOF. Once the
+// separator is settled it skips comments.
 func (t *table) next() error {
 	for {
-		text, err := t.in.ReadSlice('\n')
-		t.line++
-		t.unended = errors.Is(err, io.EOF)
-		switch {
-		case t.unended && len(text) == 0:
-			return io.EOF
-		case errors.Is(err, bufio.ErrBufferFull):
-			return errLongLine
-		case err != nil && !t.unended:
+		if err := t.readLine(); err != nil {
 			return err
 		}
-		if t.line == 1 {
-			text = bytes.TrimPrefix(text, []byte(byteOrderMark))
-		}
-		if err := t.split(text); err != nil {
-			return err
-		}
-		for _, cell := range t.cells {
-			if len(cell) > 0 {
-				return nil
+		var err error
+		switch _, isComment := cutComment(t.raw); {
+		case t.separator == 0:
+			if separator := t.splitByGuess(); isNumbers(t.cells) {
+				t.separator, t.held = separator, true
+				continue
 			}
+		case isComment:
+			if !t.labelled || t.split(t.raw, t.separator) != nil || len(t.cells) != t.headerWidth {
+				continue
+			}
+			fallthrough
+		default:
+			err = t.splitRow()
+		}
+		if err != nil || slices.ContainsFunc(t.cells, isFilled) {
+			return err
 		}
 	}
 }
 
-func (t *table) split(text []byte) error {
-	t.cells = t.cells[:0]
-	for more := true; more; {
-		var cell []byte
-		if text = trimLeft(text); len(text) > 0 && text[0] == '"' {
-			end := closingQuote(text)
-			if end < 0 {
-				return errQuote
-			}
-			var after []byte
-			cell = trimLeft(text[1:end])
-			if after, text, more = cutComma(text[end+1:]); len(trimLeft(after)) > 0 {
-				return errQuote
-			}
-		} else {
-			cell, text, more = cutComma(text)
+func isFilled(cell []byte) bool { return len(cell) > 0 }
+
+func (t *table) readLine() (err error) {
+	if t.held {
+		t.held, t.line = false, t.linesRead
+		return nil
+	}
+	t.raw, err = t.in.ReadSlice('\n')
+	t.linesRead++
+	t.line, t.unended = t.linesRead, err != nil && errors.Is(err, io.EOF)
+	switch {
+	case err == nil || t.unended && len(t.raw) > 0:
+		return nil
+	case errors.Is(err, bufio.ErrBufferFull):
+		return errLongLine
+	}
+	return err
+}
+
+// splitRow splits a line below the header.
+func (t *table) splitRow() error {
+	quoted := bytes.IndexByte(t.raw, '"') >= 0
+	if !quoted && t.separator == ',' {
+		t.splitPlain()
+		return nil
+	}
+	err := t.split(t.raw, t.separator)
+	if errors.Is(err, errOpenQuote) && !t.unended {
+		err = t.splitLines()
+	}
+	if err != nil {
+		return err
+	}
+	return t.numbers.makePlain(t.cells, t.separator, t.line)
+}
+
+// splitLines reads on to the end of a quoted cell that holds line breaks, as a spreadsheet's notes do.
+func (t *table) splitLines() error {
+	first, row := t.line, bytes.Clone(t.raw)
+	for len(row) < MaxLineBytes && t.readLine() == nil {
+		if row = append(row, t.raw...); bytes.Count(t.raw, []byte(`"`))%2 == 0 {
+			continue
 		}
-		t.cells = append(t.cells, trimRight(cell))
+		if t.split(row, t.separator) == nil {
+			t.line = first
+			return nil
+		}
+		break
+	}
+	t.line, t.unended = first, false // more is lost than a cut line
+	return errOpenQuote
+}
+
+// checkWidth refuses a line that has not the header's number of cells, but for empty ones at its end.
+func checkWidth(cells [][]byte, width int) error {
+	n := len(cells)
+	for n > width && len(cells[n-1]) == 0 {
+		n--
+	}
+	switch {
+	case n > width:
+		return fmt.Errorf("the header has %d columns, but this line has %d: if a comma may both part cells and mark decimals, save the file with semicolons or decimal points", width, n)
+	case n < width:
+		return fmt.Errorf("the header has %d columns, but this line has %d", width, n)
 	}
 	return nil
 }
 
-// closingQuote finds the quote that ends the cell at the start of text, or returns -1.
-// Doubled quotes stay as they are, since no cell that navd reads has one.
-func closingQuote(text []byte) int {
-	for i := 1; i < len(text); i++ {
-		if text[i] == '"' {
-			if i+1 == len(text) || text[i+1] != '"' {
-				return i
-			}
-			i++
-		}
-	}
-	return -1
-}
-
-func cutComma(text []byte) (before, after []byte, found bool) {
-	if i := bytes.IndexByte(text, ','); i >= 0 {
-		return text[:i], text[i+1:], true
-	}
-	return text, nil, false
-}
-
-func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n') }
-
-func trimLeft(text []byte) []byte {
-	for len(text) > 0 && isSpace(text[0]) {
-		text = text[1:]
-	}
-	return text
-}
-
-func trimRight(text []byte) []byte {
-	for len(text) > 0 && isSpace(text[len(text)-1]) {
-		text = text[:len(text)-1]
-	}
-	return text
-}
+// decimalsOf returns the length of a cell after its point, or all of it if it has none.
+func decimalsOf(cell []byte) int { return len(cell) - max(bytes.IndexByte(cell, '.'), 0) }

@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"navd/internal/clock"
 	"navd/internal/engine"
@@ -22,6 +21,8 @@ var trackNumbers = [...]string{"lat", "lon", "h", "vn", "ve", "vd", "roll", "pit
 // maxTrackNumber is beyond any value of a track, and keeps sums of squares finite.
 const maxTrackNumber = 1e15
 
+var errNoTrack = errors.New("a solution or a reference is CSV with the columns t,lat,lon or t,roll,pitch")
+
 // TrackReader streams a solution's CSV, or a reference with some of its columns. Only
 // the columns of the plain layout are read, and of those not fix and waiting.
 type TrackReader struct {
@@ -31,31 +32,41 @@ type TrackReader struct {
 	columns           [len(trackNumbers)]int
 	row               engine.Solution
 	lastLine, skipped int
+	lastDecimals      int // of that line's last cell
 	cutLine           int
 }
 
 // NewTrackReader reads the header of the file that errors are to call name.
 func NewTrackReader(in io.Reader, name string) (*TrackReader, error) {
-	const need = "a solution or a reference is CSV with the columns t,lat,lon or t,roll,pitch"
 	r := &TrackReader{name: name, table: newTable(in)}
-	if err := r.table.next(); errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%s: the file is empty: %s", name, need)
+	if err := r.table.findHeader(r.parseHeader); errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: the file is empty: %w", name, errNoTrack)
 	} else if err != nil {
-		return nil, fmt.Errorf("%s:%d: %w; %s", name, r.table.line, err, need)
+		if !errors.Is(err, errNoTrack) {
+			err = fmt.Errorf("%w; %w", err, errNoTrack)
+		}
+		return nil, fmt.Errorf("%s:%d: %w", name, r.table.line, err)
 	}
-	var names []string
-	for _, cell := range r.table.cells {
-		names = append(names, strings.ToLower(string(cell)))
+	return r, nil
+}
+
+func (r *TrackReader) parseHeader(cells [][]byte) error {
+	names := columnNames(cells)
+	has := func(name string) bool { return slices.Contains(names, name) }
+	if hasPair := has("lat") && has("lon") || has("roll") && has("pitch"); !hasPair || !has("t") {
+		return fmt.Errorf("%w, but this line is %s", errNoTrack, excerpt(bytes.Join(cells, []byte(","))))
 	}
-	has := func(a, b string) bool { return slices.Contains(names, a) && slices.Contains(names, b) }
 	r.width, r.time, r.mode = len(names), slices.Index(names, "t"), slices.Index(names, "mode")
-	if r.time == absent || !has("lat", "lon") && !has("roll", "pitch") {
-		return nil, fmt.Errorf("%s:%d: %s, but this line is %s", name, r.table.line, need, excerpt(bytes.Join(r.table.cells, []byte(","))))
-	}
 	for i, column := range trackNumbers {
 		r.columns[i] = slices.Index(names, column)
 	}
-	return r, nil
+	r.table.numbers.read = append([]int{r.time}, r.columns[:]...)
+	return nil
+}
+
+// endsShort reports whether the last cell is a number that is not written like the one above it.
+func (r *TrackReader) endsShort() bool {
+	return r.lastLine > 0 && slices.Contains(r.table.numbers.read, r.width-1) && decimalsOf(r.table.cells[r.width-1]) != r.lastDecimals
 }
 
 // Next returns the next row, which is valid until the next call, or io.EOF. Times increase.
@@ -69,7 +80,7 @@ func (r *TrackReader) Next() (*engine.Solution, error) {
 		switch {
 		case errors.Is(err, io.EOF):
 			return nil, io.EOF
-		case err != nil && r.table.unended:
+		case r.table.unended && (err != nil || r.endsShort()):
 			r.cutLine = r.table.line
 			return nil, io.EOF
 		case err != nil:
@@ -80,7 +91,7 @@ func (r *TrackReader) Next() (*engine.Solution, error) {
 			return nil, fmt.Errorf("%s:%d: column t: time runs backwards, to %s from %s on line %d: sort the rows, or split the file here",
 				r.name, r.table.line, r.row.Time, last, r.lastLine)
 		default:
-			r.lastLine = r.table.line
+			r.lastLine, r.lastDecimals = r.table.line, decimalsOf(r.table.cells[r.width-1])
 			return &r.row, nil
 		}
 	}
@@ -99,8 +110,8 @@ func (r *TrackReader) Warnings() (warnings []string) {
 
 // parse reports false for a row from before the daemon knew the time.
 func (r *TrackReader) parse(cells [][]byte) (bool, error) {
-	if len(cells) != r.width {
-		return false, fmt.Errorf("the header has %d columns, but this line has %d", r.width, len(cells))
+	if err := checkWidth(cells, r.width); err != nil {
+		return false, err
 	}
 	if len(cells[r.time]) == 0 {
 		return false, nil
@@ -125,7 +136,7 @@ func (r *TrackReader) parse(cells [][]byte) (bool, error) {
 	}
 	r.row = decodeTrack(t, &values, given)
 	for mode := range engine.ModeCoasting + 1 {
-		if r.mode != absent && string(cells[r.mode]) == mode.String() {
+		if r.mode != absent && bytes.EqualFold(cells[r.mode], []byte(mode.String())) {
 			r.row.Mode = mode
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"navd/internal/record"
 	"navd/internal/sensor"
 	"navd/internal/solver"
+	"navd/internal/text"
 )
 
 // sniffBytes is how much of a GNSS file tells its format: more than a header of comments.
@@ -51,11 +52,12 @@ func sniff(file *input) (in *bufio.Reader, head []byte, f format, err error) {
 		return nil, nil, 0, err
 	}
 	in = bufio.NewReaderSize(unzipped, sniffBytes)
+	if _, err := record.NewCSVReader(&preview{in: in}, "", record.Fix); err == nil {
+		return in, nil, formatCSV, nil
+	}
 	// An error of Peek comes again when the file is read.
-	_, _ = in.Peek(1)
-	head, _ = in.Peek(in.Buffered()) // a pipe is not made to wait for more than its header
-	if _, err := record.NewCSVReader(bytes.NewReader(head), "", record.Fix); err == nil {
-		return in, head, formatCSV, nil
+	if head, _ = in.Peek(sniffBytes); text.IsUTF16(head) {
+		in = bufio.NewReaderSize(text.NewReader(in), sniffBytes)
 	}
 	switch head, _ = in.Peek(sniffBytes); {
 	case rinex.Is(head):
@@ -66,6 +68,23 @@ func sniff(file *input) (in *bufio.Reader, head []byte, f format, err error) {
 		f = formatPos
 	}
 	return in, head, f, nil
+}
+
+// preview reads what fits in a buffer, and leaves it there. So a pipe is not made to wait
+// for more than its header.
+type preview struct {
+	in   *bufio.Reader
+	seen int
+}
+
+func (v *preview) Read(p []byte) (int, error) {
+	if _, err := v.in.Peek(v.seen + 1); err != nil {
+		return 0, err
+	}
+	head, _ := v.in.Peek(v.in.Buffered())
+	n := copy(p, head[v.seen:])
+	v.seen += n
+	return n, nil
 }
 
 // startGNSS starts the stream of --gnss, after the sensors'.

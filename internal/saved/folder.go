@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"navd/internal/engine"
+	"navd/internal/text"
 )
 
 const (
@@ -42,11 +43,11 @@ func readFile(path string, decode func([]byte) error) error {
 	case !info.Mode().IsRegular() || info.Size() > maxFileBytes:
 		return errors.New("it is not navd's, being no plain file or larger than 1 MiB")
 	}
-	text, err := os.ReadFile(path)
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return fmt.Errorf("it cannot be read: %w", cause(err))
 	}
-	return decode(text)
+	return decode(text.Decode(data))
 }
 
 // Folder writes one rig's files. A power cut leaves each as it was or as it was meant to
