@@ -242,7 +242,7 @@ func (w *writer) openPart() {
 
 func (w *writer) startFile() (err error) {
 	if w.store == nil {
-		if w.store, err = store.OpenOn(w.disk, w.settings.Dir, w.settings.BudgetBytes); err != nil {
+		if w.store, err = store.Open(w.disk, w.settings.Dir, w.settings.BudgetBytes); err != nil {
 			return err
 		}
 	}

@@ -69,9 +69,6 @@ func Climb(rad, seconds float64) Leg { return Leg{Seconds: seconds, PitchRad: ra
 // Bank rolls to the right, and stays so.
 func Bank(rad, seconds float64) Leg { return Leg{Seconds: seconds, RollRad: rad} }
 
-// Skid swings the line of travel to the right of the nose, where it stays until a later leg swings it back.
-func Skid(rad, seconds float64) Leg { return Leg{Seconds: seconds, SkidRad: rad} }
-
 // Push changes the velocity and leaves the heading, as a multirotor can.
 func Push(byMPerS geo.NED, seconds float64) Leg { return Leg{Seconds: seconds, PushMPerS: byMPerS} }
 

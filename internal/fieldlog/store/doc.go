@@ -1,7 +1,7 @@
 // Package store keeps the files of the field log in a folder: their names, the
 // disk budget, and getting data onto the disk.
 //
-//	s, err := store.Open(dir, budgetBytes)
+//	s, err := store.Open(store.OS{}, dir, budgetBytes)
 //	part, err := s.NextPart() // navd-run000012-part0001.mcap
 //	w := mcap.NewWriter(part, store.Header(version))
 //	...
@@ -26,7 +26,7 @@
 //
 // # Testing with a bad disk
 //
-// Give [OpenOn] a [Disk] that embeds [OS] and wraps the files that it creates:
+// Give [Open] a [Disk] that embeds [OS] and wraps the files that it creates:
 //
 //	type badDisk struct{ store.OS }
 //	type badFile struct{ store.File }

@@ -79,28 +79,6 @@ func Runs(dir string) ([]Run, error) {
 	return runs, nil
 }
 
-// Parts returns the run that a file belongs to, with all its parts in that
-// folder. A file that has been renamed is alone in a run, and both have number 0.
-func Parts(path string) (Run, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return Run{}, err
-	}
-	if info.IsDir() {
-		return Run{}, fmt.Errorf("%s is a folder, not a part of a log", path)
-	}
-	if number, _, ok := parseName(filepath.Base(path)); ok {
-		runs, err := Runs(filepath.Dir(path))
-		if err != nil {
-			return Run{}, err
-		}
-		if i := slices.IndexFunc(runs, func(r Run) bool { return r.Number == number }); i >= 0 {
-			return runs[i], nil
-		}
-	}
-	return Run{Parts: []PartInfo{{Path: path, Bytes: info.Size()}}, Bytes: info.Size()}, nil
-}
-
 func (r *Run) add(part PartInfo) {
 	next := 1
 	if len(r.Parts) > 0 {

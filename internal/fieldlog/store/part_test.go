@@ -95,13 +95,13 @@ func TestFolderThatGoesAway(t *testing.T) {
 
 func TestOpenRefuses(t *testing.T) {
 	dir := t.TempDir()
-	_, err := Open(dir, 0)
+	_, err := Open(OS{}, dir, 0)
 	refused(t, err, "log.max_size")
 	file := filepath.Join(dir, Name(maxNumber, 1))
 	must(t, os.WriteFile(file, nil, 0o600))
-	_, err = Open(file, ample)
+	_, err = Open(OS{}, file, ample)
 	refused(t, err, file, "in the way", "log.dir")
-	_, err = Open(dir, ample)
+	_, err = Open(OS{}, dir, ample)
 	refused(t, err, dir, "999999999")
 }
 

@@ -24,10 +24,7 @@ type Store struct {
 }
 
 // Open makes the folder if need be, and takes the next run number.
-func Open(dir string, budgetBytes int64) (*Store, error) { return OpenOn(OS{}, dir, budgetBytes) }
-
-// OpenOn is Open with other file operations.
-func OpenOn(disk Disk, dir string, budgetBytes int64) (*Store, error) {
+func Open(disk Disk, dir string, budgetBytes int64) (*Store, error) {
 	if budgetBytes <= 0 {
 		return nil, fmt.Errorf("the log's disk budget is %d bytes; set log.max_size above 0", budgetBytes)
 	}

@@ -47,7 +47,7 @@ func content(t *testing.T, h mcap.Header, size int) []byte {
 
 func open(t *testing.T, disk Disk, dir string, budget int64) *Store {
 	t.Helper()
-	s, err := OpenOn(disk, dir, budget)
+	s, err := Open(disk, dir, budget)
 	must(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	return s
@@ -111,7 +111,7 @@ func TestRunNumbersAreNotUsedAgain(t *testing.T) {
 	copied := filepath.Join(dir, Name(41, 3))
 	must(t, os.WriteFile(copied, nil, 0o600))
 	for want := 42; want < 45; want++ {
-		s, err := Open(dir, ample)
+		s, err := Open(OS{}, dir, ample)
 		must(t, err)
 		equal(t, "run", s.Run(), want)
 		p := begin(t, s)
@@ -132,7 +132,7 @@ func TestDaemonsThatStartTogetherGetTheirOwnRuns(t *testing.T) {
 	for d := range daemons {
 		group.Go(func() {
 			for i := range starts {
-				s, err := Open(dir, ample)
+				s, err := Open(OS{}, dir, ample)
 				if err != nil {
 					t.Error(err)
 					return
@@ -163,16 +163,4 @@ func TestListing(t *testing.T) {
 	must(t, err)
 	equal(t, "runs", runs, want)
 	equal(t, "gaps", runs[1].Missing[0].String()+" "+runs[1].Missing[1].String(), "1 3-9998")
-
-	run, err := Parts(path(7, 9999))
-	must(t, err)
-	equal(t, "a part's run", run, want[1])
-	renamed := filepath.Join(dir, "field.mcap")
-	run, err = Parts(renamed)
-	must(t, err)
-	equal(t, "a renamed part's run", run, Run{Parts: []PartInfo{{Path: renamed, Bytes: 5}}, Bytes: 5})
-	_, err = Parts(dir)
-	refused(t, err, dir, "folder")
-	_, err = Parts(path(9, 1))
-	refused(t, err, path(9, 1))
 }
