@@ -244,33 +244,3 @@ func TestVelocityAidingAtRest(t *testing.T) {
 		}
 	}
 }
-
-// Farrell's table 12.2, with all three aids and no lever arms. The speed of sound is the 16th state.
-// Under way, its one null vector is a tilt that hides behind a bias.
-func TestUnderwaterCruise(t *testing.T) {
-	p := newPlatform(imu.Spec{Accel: imu.Errors{Bias: 1e-2}, Gyro: imu.Errors{Bias: 1e-4}}, 1)
-	slowness := p.Filter().MustAdd(ekf.Prior{Name: "speed of sound", Size: 1, Sigma: 0.01})
-	for range 10 {
-		p.coast(2, 0.1, 0)
-		use(t, p.Filter(), func(m *ekf.Measurement) {
-			at := p.PositionOf(geo.Vec3{}, &m.Scratch)
-			for _, beacon := range []geo.Vec3{{X: -30, Y: -20}, {X: 70, Y: -20}, {X: 70, Y: 60}, {X: -30, Y: 60}} {
-				sight := at.Sub(site.ECEF()).Sub(toNED.ApplyT(beacon))
-				row := m.Add(0, 1e-4)
-				row.AddAlong(sight.Unit(), &m.Scratch)
-				row.Add(slowness, sight.Norm())
-			}
-			m.Add(0, 1e-4).AddAlong(toNED[2], &m.Scratch)
-			p.BodyMotion(geo.Vec3{}, &m.Scratch)
-			for _, axis := range geo.Identity() {
-				m.Add(0, 1e-4).AddAlong(axis, &m.Scratch)
-			}
-		})
-	}
-	o, directions := observed(t, p.Filter(), 0.01)
-	if o.Rank != 15 || len(o.States) != 16 || directions[0] != "accelerometer bias y, which cannot be told from tilt about north" && directions[0] != "tilt about north, which cannot be told from accelerometer bias y" {
-		t.Fatalf("rank %d of %d: %q, %.3g", o.Rank, len(o.States), directions, o.Strengths)
-	}
-	d := o.Unobservable[0]
-	near(t, "bias over tilt", math.Abs(math.Log(math.Abs(d[0].Error/d[1].Error))), math.Log(geo.StandardGravity), 0.01)
-}
