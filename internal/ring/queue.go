@@ -6,15 +6,20 @@ import "sync/atomic"
 // of their arrival. A producer never waits for the consumer: a full queue loses a
 // value, and counts it. Nothing allocates after NewQueue.
 //
-// The storage is a buffered channel, which is a ring with the consumer's wake-up built in.
+// The values lie in slots, and channels carry the pointers, with the consumer's wake-up built
+// in. A slot that has been used is taken before a fresh one, so only the longest backlog
+// so far is resident in memory, however much room there is.
 type Queue[T any] struct {
-	slots chan T
-	lost  atomic.Uint64
+	waiting, free chan *T
+	slots         []T
+	used          atomic.Int64 // how many of slots are no longer fresh
+	lost          atomic.Uint64
 }
 
 // NewQueue returns a queue that holds capacity values, which must be at least one.
 func NewQueue[T any](capacity int) *Queue[T] {
-	return &Queue[T]{slots: make(chan T, capacity)}
+	slots := make([]T, capacity+1) // one may be in the consumer's hands
+	return &Queue[T]{waiting: make(chan *T, capacity), free: make(chan *T, len(slots)), slots: slots}
 }
 
 // Push adds a copy of *v. If the queue is full it loses v, and returns false.
@@ -30,7 +35,8 @@ func (q *Queue[T]) Push(v *T) bool {
 func (q *Queue[T]) PushOver(v *T) {
 	for !q.offer(v) {
 		select {
-		case <-q.slots:
+		case oldest := <-q.waiting:
+			q.free <- oldest
 			q.lost.Add(1)
 		default:
 		}
@@ -38,26 +44,49 @@ func (q *Queue[T]) PushOver(v *T) {
 }
 
 func (q *Queue[T]) offer(v *T) bool {
+	slot := q.vacant()
+	if slot == nil {
+		return false
+	}
+	*slot = *v
 	select {
-	case q.slots <- *v:
+	case q.waiting <- slot:
 		return true
 	default:
+		q.free <- slot
 		return false
 	}
 }
 
+// vacant returns a slot that nobody holds, or nil.
+func (q *Queue[T]) vacant() *T {
+	select {
+	case slot := <-q.free:
+		return slot
+	default:
+	}
+	if n := q.used.Add(1); n <= int64(len(q.slots)) {
+		return &q.slots[n-1]
+	}
+	return nil
+}
+
 // Pop waits for the oldest value and moves it to *v. It returns false once the queue
 // is closed and empty.
-func (q *Queue[T]) Pop(v *T) (ok bool) {
-	*v, ok = <-q.slots
+func (q *Queue[T]) Pop(v *T) bool {
+	slot, ok := <-q.waiting
+	if ok {
+		*v = *slot
+		q.free <- slot
+	}
 	return ok
 }
 
 // Close ends the queue, after the last push. What it holds can still be popped.
-func (q *Queue[T]) Close() { close(q.slots) }
+func (q *Queue[T]) Close() { close(q.waiting) }
 
 // Len returns the number of values that wait.
-func (q *Queue[T]) Len() int { return len(q.slots) }
+func (q *Queue[T]) Len() int { return len(q.waiting) }
 
 // Lost returns the number of values lost to a full queue.
 func (q *Queue[T]) Lost() uint64 { return q.lost.Load() }

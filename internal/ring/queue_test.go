@@ -57,3 +57,15 @@ func TestQueueKeepsEachProducersOrderAndAccountsForAll(t *testing.T) {
 		t.Errorf("%d popped and %d lost of %d", popped, q.Lost(), producers*each)
 	}
 }
+
+func TestQueueTouchesOnlyAsManySlotsAsItsLongestBacklog(t *testing.T) {
+	q := NewQueue[int](100)
+	for v := range 1000 {
+		if q.Push(&v); q.Len() == 3 {
+			q.Pop(&v)
+		}
+	}
+	if untouched := q.slots[3:]; slices.Max(untouched) != 0 || !slices.Equal(drain(q), []int{998, 999}) {
+		t.Errorf("slots %v", q.slots)
+	}
+}
