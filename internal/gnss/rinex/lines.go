@@ -6,7 +6,6 @@ package rinex
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -20,23 +19,6 @@ import (
 
 // maxLineBytes is more than the longest line that the format allows: 999 observations.
 const maxLineBytes = 64 << 10
-
-// Unzip returns what r holds, decompressed if it is gzipped. A gzipped file that is cut
-// short ends in io.ErrUnexpectedEOF.
-func Unzip(r io.Reader, name string) (io.Reader, error) {
-	in := bufio.NewReaderSize(r, maxLineBytes)
-	switch magic, _ := in.Peek(2); string(magic) { // an error comes again at the next read
-	case "\x1f\x9d":
-		return nil, fmt.Errorf("%s: this is packed with Unix compress (.Z), which navd does not read: unpack it with gzip -d", name)
-	case "\x1f\x8b":
-		unzipped, err := gzip.NewReader(in)
-		if err != nil {
-			return nil, fmt.Errorf("%s: cannot unzip: %w: copy the file again", name, err)
-		}
-		return unzipped, nil
-	}
-	return in, nil
-}
 
 // lines reads a text file, and keeps the first fault that is found in it. So a parser
 // takes a record's fields one after another, and asks once at its end.

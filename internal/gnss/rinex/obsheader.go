@@ -87,6 +87,9 @@ func (h *obsHeader) takeTypes(l *lines, system byte, count string, nameBytes int
 	clear(h.layouts)
 }
 
+// maxScales is many times the types of all systems. Events may add factors without end.
+const maxScales = 4096
+
 func (h *obsHeader) takeScale(l *lines, system byte, factor, types string) {
 	if factor != "" {
 		if h.scaling, h.scale = system, float64(l.parseWhole(factor)); h.scale == 0 {
@@ -98,6 +101,9 @@ func (h *obsHeader) takeScale(l *lines, system byte, factor, types string) {
 	}
 	for name := range strings.FieldsSeq(types) {
 		h.scales[string(h.scaling)+name] = h.scale
+	}
+	if len(h.scales) > maxScales {
+		l.fail("there are over %d scale factors: convert the recording again", maxScales)
 	}
 	clear(h.layouts)
 }
