@@ -21,6 +21,8 @@ import (
 // maxFileBytes stops a recording or a device that was named by mistake.
 const maxFileBytes = 256 << 10
 
+var errTooLarge = fmt.Errorf("larger than %d KiB, so it is no settings file", maxFileBytes>>10)
+
 // Load returns the defaults, changed by the file at path unless that is empty, and
 // then by each "key=value" of sets in turn. Any error is an *Error.
 func Load(path string, sets []string) (Settings, error) {
@@ -41,7 +43,8 @@ func Load(path string, sets []string) (Settings, error) {
 func Parse(name string, text []byte, sets []string) (Settings, error) {
 	s := Default()
 	var initial engine.Initial
-	known := s.allKeys(&initial)
+	files := fileTables{}
+	known := s.allKeys(&initial, files)
 	places := map[string]string{} // where each key that was given stands
 	for key, store := range known {
 		known[key] = func(v value) {
@@ -65,15 +68,19 @@ func Parse(name string, text []byte, sets []string) (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
+	if s.Files, err = files.complete(places); err != nil {
+		return Settings{}, err
+	}
 	if s.Initial, err = completeInitial(initial, s.IMU.Grade, places); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
 }
 
-func (s *Settings) allKeys(initial *engine.Initial) keys {
+func (s *Settings) allKeys(initial *engine.Initial, files fileTables) keys {
 	known := s.keys(initial)
 	maps.Copy(known, sensorKeys(&s.Sensors))
+	maps.Copy(known, files.keys())
 	return known
 }
 
@@ -102,6 +109,9 @@ func (s *source) fail(path string, err error) {
 }
 
 func applyFile(known keys, path string, document []byte) error {
+	if len(document) > maxFileBytes { // a log's header brings its settings with no file
+		return &Error{path, errTooLarge}
+	}
 	table, err := decodeTOML(document)
 	if err != nil {
 		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
@@ -128,7 +138,7 @@ func readFile(path string) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case len(document) > maxFileBytes:
-		return nil, fmt.Errorf("larger than %d KiB, so it is no settings file", maxFileBytes>>10)
+		return nil, errTooLarge
 	}
 	return text.Decode(document), nil
 }
