@@ -2,6 +2,10 @@ package ring
 
 import "sync/atomic"
 
+// blockSlots keeps each allocation small: the runtime clears, and so makes resident, the
+// whole of one that overlaps any memory used before.
+const blockSlots = 256
+
 // Queue carries values from any number of producers to one consumer, in the order
 // of their arrival. A producer never waits for the consumer: a full queue loses a
 // value, and counts it. Nothing allocates after NewQueue.
@@ -11,15 +15,18 @@ import "sync/atomic"
 // so far is resident in memory, however much room there is.
 type Queue[T any] struct {
 	waiting, free chan *T
-	slots         []T
-	used          atomic.Int64 // how many of slots are no longer fresh
+	blocks        []*[blockSlots]T
+	used          atomic.Int64 // how many slots are no longer fresh
 	lost          atomic.Uint64
 }
 
 // NewQueue returns a queue that holds capacity values, which must be at least one.
 func NewQueue[T any](capacity int) *Queue[T] {
-	slots := make([]T, capacity+1) // one may be in the consumer's hands
-	return &Queue[T]{waiting: make(chan *T, capacity), free: make(chan *T, len(slots)), slots: slots}
+	blocks := make([]*[blockSlots]T, capacity/blockSlots+1) // with a slot more, for the consumer's hands
+	for i := range blocks {
+		blocks[i] = new([blockSlots]T)
+	}
+	return &Queue[T]{waiting: make(chan *T, capacity), free: make(chan *T, len(blocks)*blockSlots), blocks: blocks}
 }
 
 // Push adds a copy of *v. If the queue is full it loses v, and returns false.
@@ -65,8 +72,8 @@ func (q *Queue[T]) vacant() *T {
 		return slot
 	default:
 	}
-	if n := q.used.Add(1); n <= int64(len(q.slots)) {
-		return &q.slots[n-1]
+	if n := q.used.Add(1) - 1; n < int64(cap(q.free)) {
+		return &q.blocks[n/blockSlots][n%blockSlots]
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ func TestQueueTouchesOnlyAsManySlotsAsItsLongestBacklog(t *testing.T) {
 			q.Pop(&v)
 		}
 	}
-	if untouched := q.slots[3:]; slices.Max(untouched) != 0 || !slices.Equal(drain(q), []int{998, 999}) {
-		t.Errorf("slots %v", q.slots)
+	if untouched := q.blocks[0][3:]; slices.Max(untouched) != 0 || !slices.Equal(drain(q), []int{998, 999}) {
+		t.Errorf("slots %v", q.blocks[0])
 	}
 }
