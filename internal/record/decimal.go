@@ -15,6 +15,10 @@ var pow10 = [...]float64{
 	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 }
 
+const digitPairs = "00010203040506070809101112131415161718192021222324252627282930313233343536373839" +
+	"40414243444546474849505152535455565758596061626364656667686970717273747576777879" +
+	"8081828384858687888990919293949596979899"
+
 // maxExact is the greatest integer up to which a float64 holds them all.
 const maxExact = 1 << 53
 
@@ -34,18 +38,26 @@ func appendScaled(dst []byte, n int64, decimals int) []byte {
 	if n < 0 {
 		dst, rest = append(dst, '-'), -rest
 	}
+	// Two digits at a time, from the right.
 	var text [24]byte
-	i := len(text)
-	for place := 0; place <= decimals || rest > 0; place++ {
-		if place == decimals && place > 0 {
-			i--
-			text[i] = '.'
-		}
-		i--
-		text[i] = '0' + byte(rest%10)
-		rest /= 10
+	const end = len(text)
+	i := end
+	for ; rest > 0 || end-i <= decimals; rest /= 100 {
+		pair := rest % 100 * 2
+		i -= 2
+		text[i], text[i+1] = digitPairs[pair], digitPairs[pair+1]
 	}
-	return append(dst, text[i:]...)
+	point := end - decimals
+	if text[i] == '0' && i+1 < point {
+		i++
+	}
+	if decimals == 0 {
+		return append(dst, text[i:end]...)
+	}
+	for ; i < point; i++ {
+		dst = append(dst, text[i])
+	}
+	return append(append(dst, '.'), text[point:end]...)
 }
 
 // appendSeconds appends nanoseconds as seconds, with every digit that is not zero

@@ -4,7 +4,6 @@
 package replay
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +31,7 @@ type Options struct {
 	Solver   solver.Config
 	Wheel    string               // path of a wheel CSV
 	Readings [sensor.Kinds]string // paths of the other sensors' CSVs
+	Files    record.Files         // how they differ from navd's own
 	Outages  []Outage
 	Engine   engine.Config
 	Smooth   bool // use later data too
@@ -44,8 +44,7 @@ type Options struct {
 // Run writes the solution to out as CSV. The summary's warnings hold after an error too.
 func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 	opts.Engine.NoIMU = opts.IMU == "" && (opts.Engine.NoIMU || opts.Wheel != "")
-	r := &run{outages: opts.Outages, checkup: checkup.New(opts.Engine), out: bufio.NewWriterSize(out, writeBufferBytes)}
-	r.viewer = newViewer(opts.Views, opts.Origin, true)
+	r := &run{outages: opts.Outages, checkup: checkup.New(opts.Engine)}
 	if opts.Smooth && (opts.IMU != "" || opts.Wheel != "") {
 		var err error
 		if r.smoothing, err = newSmoothing(opts.Engine); err != nil {
@@ -59,6 +58,7 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 	if r.observer = opts.Observer; r.observer != nil {
 		r.observer.Begin(opts.Engine, r.engine.Status)
 	}
+	r.printer = newPrinter(out, newViewer(opts.Views, opts.Origin, true))
 	err := r.open(ctx, opts)
 	if err == nil {
 		err = r.play(opts.Progress)
@@ -67,8 +67,8 @@ func Run(ctx context.Context, opts Options, out io.Writer) (Summary, error) {
 	if err == nil && r.smoothing != nil {
 		err = r.smoothing.finish(ctx, opts.Progress, &r.summary, r.write)
 	}
-	if flushErr := r.out.Flush(); err == nil {
-		err = flushErr
+	if closeErr := r.printer.close(); err == nil {
+		err = closeErr
 	}
 	if ctx.Err() != nil {
 		err = fmt.Errorf("replay stopped after %d rows: %w", r.summary.Rows, context.Cause(ctx))
@@ -108,9 +108,7 @@ type run struct {
 	smoothing *smoothing // nil, or the same as engine
 	checkup   *checkup.Observer
 	observer  Observer // may be nil
-	out       *bufio.Writer
-	viewer    viewer
-	line      []byte
+	printer   *printer
 	summary   Summary
 
 	unwritten, empty engine.Solution // see standIn
@@ -134,7 +132,7 @@ func (r *run) open(ctx context.Context, opts Options) error {
 			if err != nil {
 				return err
 			}
-			*each.stream = &stream{input: in}
+			*each.stream = &stream{input: in, files: opts.Files}
 			r.streams = append(r.streams, *each.stream)
 		}
 	}
@@ -265,15 +263,8 @@ func (r *run) step(s *stream) error {
 }
 
 func (r *run) write(solution *engine.Solution) error {
-	r.line = r.line[:0]
-	if r.summary.Rows == 0 {
-		r.line = r.viewer.AppendHeader(r.line)
-	}
-	r.viewer.see(solution)
-	r.line = r.viewer.AppendCSV(r.line, solution, 0, true)
 	r.summary.add(solution)
-	_, err := r.out.Write(r.line)
-	return err
+	return r.printer.print(solution)
 }
 
 // standIn returns the row of a sample that ends a silence, when the engine has already
