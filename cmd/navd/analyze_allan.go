@@ -22,12 +22,12 @@ Record on a firm base, at a steady temperature, once the IMU is warm. A minute s
 white noise; the random walk takes hours. A term that does not show is given as a bound.
 
 LOG is a field log: a file, the parts of a run, or a folder. Times count from its first
-sample, and are seconds or have a unit: 10m, 2h.`,
+sample, and are seconds or have a unit: 10m, 2h. Of the settings, only [files.imu] counts.`,
 		Example: `  navd sim rest --duration 2h --out bench
   navd analyze allan --imu bench/imu.csv --plot allan.svg
   navd analyze allan /var/lib/navd/logs --run 12 --from 20m`,
 	}
-	findSource := addSourceFlags(cmd, "allan")
+	findSource, loadSettings := addSourceFlags(cmd, "allan"), addSettingsFlags(cmd)
 	var from, to simSeconds
 	cmd.Flags().Var(&from, "from", "leave out what is before this time")
 	cmd.Flags().Var(&to, "to", "leave out what is after this time")
@@ -38,6 +38,11 @@ sample, and are seconds or have a unit: 10m, 2h.`,
 		if err != nil {
 			return err
 		}
+		settings, err := loadSettings()
+		if err != nil {
+			return err
+		}
+		source.Files = settings.Files
 		if !(from.seconds >= 0) || to.text != "" && !(to.seconds > from.seconds) {
 			return errors.New("--from must be zero or more, and --to later than it")
 		}

@@ -52,7 +52,7 @@ slowly through a full circle on each of its six sides. If it cannot be lifted, l
 for 10 s and then take it round a level circle each way: that fit holds near level.
 
 LOG is a field log: a file, the parts of a run, or a folder. Of the settings, only
-imu.axes matters, to name the orientations that are missing. A log has its own.`,
+[files.imu] matters, and imu.axes to name the orientations that are missing. A log has its own.`,
 		Example: `  navd calibrate mag /var/lib/navd/logs --run 12
   navd calibrate mag --imu imu.csv --config navd.toml`,
 	}
@@ -67,6 +67,7 @@ imu.axes matters, to name the orientations that are missing. A log has its own.`
 		if err != nil {
 			return err
 		}
+		source.Files = settings.Files
 		var swing calibrate.Swing
 		logged, warnings, err := source.Read(cmd.Context(), swing.Add)
 		printWarnings(cmd, warnings)

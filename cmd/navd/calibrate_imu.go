@@ -62,7 +62,7 @@ LOG is a field log: a file, the parts of a run, or a folder.`,
 		if err != nil {
 			return err
 		}
-		source.Fixes = f.fixes
+		source.Fixes, source.Files = f.fixes, settings.Files
 		return f.calibrate(cmd, source, settings)
 	}
 	return cmd

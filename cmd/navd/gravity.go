@@ -123,7 +123,7 @@ func (o *gravityOptions) estimate(cmd *cobra.Command, logs []string) (*gravimetr
 	if err != nil {
 		return nil, err
 	}
-	var rec gravimetry.Recording
+	rec := gravimetry.Recording{Files: settings.Files}
 	ctx, name := cmd.Context(), o.imu+" and "+o.gnss
 	o.Progress = cmd.ErrOrStderr()
 	if len(logs) > 0 {

@@ -21,7 +21,7 @@ import (
 
 type replayOptions struct {
 	imu, gnss, wheel, out string
-	base                  string
+	base, format          string
 	readings              [sensor.Kinds]string
 	nav                   []string
 	state, saveState      string
@@ -65,6 +65,7 @@ and with GNSS alone for each epoch.`,
 	flags := cmd.Flags()
 	flags.BoolVar(&o.smooth, "smooth", false, "use later data too, for the best track; needs a temporary file in $TMPDIR")
 	flags.StringVar(&o.out, "out", "", "write the solution to this `FILE`, not to standard output")
+	flags.StringVar(&o.format, "format", "", "write this `FORMAT`: csv, gpx, kml or tum; by default as --out ends, or else csv")
 	flags.StringSliceVar(&o.views, "views", nil, "add the columns of these `VIEWS`, from "+strings.Join(record.ViewNames(), ","))
 	flags.StringVar(&o.saveState, "save-state", "", "write the calibration and pose at the end into `DIR`")
 	o.addInputFlags(cmd)
@@ -124,7 +125,7 @@ func (o *replayOptions) run(cmd *cobra.Command, logs []string) error {
 	}
 	return o.deliver(cmd, files, func(out, terminal io.Writer) (replay.Summary, error) {
 		summary, err := replay.Run(cmd.Context(), replay.Options{
-			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Outages: outages, Smooth: o.smooth,
+			IMU: o.imu, GNSS: o.gnss, Wheel: o.wheel, Nav: o.nav, Base: o.base, Readings: o.readings, Files: settings.Files, Outages: outages, Smooth: o.smooth,
 			Solver: solver.Config{Systems: settings.GNSS.Systems, BaseECEF: settings.Base.ECEF, Tight: settings.GNSS.Tight},
 			Engine: loaded.Start(settings.Engine()), Views: views, Origin: settings.Output.Origin, Progress: terminal, Observer: o.observer,
 		}, out)
@@ -154,6 +155,14 @@ func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []r
 
 // write runs a job into --out, which must be none of the inputs, and tells how it went.
 func (o *replayOptions) write(cmd *cobra.Command, inputs []string, job replayJob) error {
+	switch format, err := trackFormat(o.format, o.out); {
+	case err != nil:
+		return err
+	case format != "" && len(o.views) > 0:
+		return fmt.Errorf("--views adds columns to CSV, and %s has no place for them: leave it out", format)
+	case format != "":
+		job = asTrack(job, format, o.out)
+	}
 	out, terminal, commit := cmd.OutOrStdout(), cmd.ErrOrStderr(), func() error { return nil }
 	if o.out != "" && o.out != "-" {
 		file, err := record.Create(o.out, append(inputs, cmd.Flag("config").Value.String())...)

@@ -18,7 +18,8 @@ import (
 // Source is a recording of IMU samples: a CSV file, or else the parts of a field log.
 type Source struct {
 	CSV      string
-	Fixes    string // a CSV file that goes with CSV; may be empty
+	Fixes    string       // a CSV file that goes with CSV; may be empty
+	Files    record.Files // how the two differ from navd's own
 	Log      []string
 	Progress io.Writer // gets a bar if it is a terminal; may be nil
 	Job      string    // the bar's label
@@ -77,7 +78,7 @@ func (s Source) readCSV(ctx context.Context, path string, kind *record.Kind, tak
 	}
 	bar := progress.New(s.Progress, s.Job, info.Size())
 	defer bar.Clear()
-	rows, err := record.NewCSVReader(bar.Reading(file), path, kind)
+	rows, err := s.Files.NewReader(bar.Reading(file), path, kind)
 	if err != nil {
 		return nil, err
 	}

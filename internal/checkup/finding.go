@@ -74,9 +74,9 @@ func (f Finding) String() string {
 	case slowIMU:
 		return fmt.Sprintf("the IMU gives %.3g samples a second, and navd needs %d or more: raise imu.rate, or the rate of the program that sends them", f.value, minRateHz)
 	case accelInG:
-		return fmt.Sprintf("gravity reads %.2f, not 9.8: the accelerometer's data looks like g; send m/s²", f.value)
+		return fmt.Sprintf("gravity reads %.2f, not 9.8: the accelerometer's data looks like g; send m/s², or for a file set files.imu.accel_unit = \"g\"", f.value)
 	case gyroInDegrees:
-		return fmt.Sprintf("the gyros read %.0f rad/s while gravity holds still: the data looks like deg/s; send rad/s", f.value)
+		return fmt.Sprintf("the gyros read %.0f rad/s while gravity holds still: the data looks like deg/s; send rad/s, or for a file set files.imu.gyro_unit = \"deg/s\"", f.value)
 	case notUpright:
 		return fmt.Sprintf("down is %.0f° from where imu.axes puts it, as when z-up data is declared z-down: if the rig is upright, set imu.axes = %q, and check that the first of these points forward",
 			f.value, SuggestAxes(f.force, f.axes))

@@ -11,6 +11,7 @@ import (
 	"navd/internal/engine"
 	"navd/internal/geo"
 	"navd/internal/imu"
+	"navd/internal/record"
 	"navd/internal/sensor"
 	"navd/internal/wheel"
 )
@@ -23,7 +24,8 @@ type Settings struct {
 	Base    Base
 	Mag     Mag
 	Wheel   wheel.Geometry
-	Sensors sensor.Rig // the tables [dvl], [depth] and their like
+	Sensors sensor.Rig   // the tables [dvl], [depth] and their like
+	Files   record.Files // nil: all are in navd's own form
 	Filter  struct{ MaxDelay time.Duration }
 	Initial *engine.Initial // nil: align from the data
 	Input   struct{ Listen Endpoint }

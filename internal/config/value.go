@@ -65,8 +65,10 @@ func (v value) store(known keys, key string) {
 	}
 	var tables []string
 	for name := range known {
-		if table, _, ok := strings.Cut(name, "."); ok {
-			tables = append(tables, table)
+		for i, c := range name {
+			if c == '.' {
+				tables = append(tables, name[:i])
+			}
 		}
 	}
 	candidates := slices.Collect(maps.Keys(known))

@@ -29,7 +29,8 @@ type sample struct {
 
 // Recording holds a survey's samples and fixes, which are gone through more than once.
 type Recording struct {
-	Settings []byte // those of a field log, as TOML
+	Files    record.Files // how the files to read differ from navd's own
+	Settings []byte       // those of a field log, as TOML
 	Warnings []string
 
 	samples  []sample
@@ -96,10 +97,10 @@ func (r *Recording) ReadFile(ctx context.Context, path string, kind *record.Kind
 	bar := progress.New(terminal, "read", size)
 	defer bar.Clear()
 	in := bufio.NewReaderSize(bar.Reading(file), sniffBytes)
-	if head, _ := in.Peek(sniffBytes); kind == record.Fix && rinex.IsPos(head) { // an error comes again below
+	if head, _ := in.Peek(sniffBytes); kind == record.Fix && r.Files[kind] == nil && rinex.IsPos(head) { // an error comes again below
 		return r.readPos(ctx, in, path)
 	}
-	rows, err := record.NewCSVReader(in, path, kind)
+	rows, err := r.Files.NewReader(in, path, kind)
 	if err != nil {
 		return err
 	}

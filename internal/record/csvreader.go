@@ -36,6 +36,8 @@ type CSVReader struct {
 	values row
 	row    Row
 
+	foreign *foreignRows // nil for a file in navd's own form
+
 	lastTime     clock.Time
 	lastReading  sensor.Reading
 	lastLine     int // of the last row returned; zero before the first
@@ -75,6 +77,8 @@ func (r *CSVReader) Next() (*Row, error) {
 		switch {
 		case errors.Is(err, io.EOF):
 			return nil, io.EOF
+		case err != nil && errors.Is(err, errOnlyTime):
+			continue
 		case r.table.unended && (err != nil || r.endsShort()):
 			r.cutLine = r.table.line
 			return nil, io.EOF
@@ -101,6 +105,9 @@ func (r *CSVReader) Next() (*Row, error) {
 // Warnings says what has been left out so far.
 func (r *CSVReader) Warnings() []string {
 	var warnings []string
+	if r.foreign != nil {
+		warnings = r.foreign.warnings(r.name)
+	}
 	if r.repeats > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s:%d: skipped a row that repeats a time stamp (%d in all)", r.name, r.firstRepeatLine, r.repeats))
 	}
@@ -133,13 +140,13 @@ func (r *CSVReader) parse(cells [][]byte) error {
 }
 
 func (r *CSVReader) parseCells(cells [][]byte) error {
-	t, err := clock.ParseTime(cells[r.header.time])
+	t, err := r.parseTime(cells, r.header.time)
 	if err != nil {
 		return badCell("t", cells[r.header.time], err)
 	}
 	arrival := t
 	if place := r.header.arrival; place != absent && len(cells[place]) > 0 {
-		if arrival, err = clock.ParseTime(cells[place]); err != nil {
+		if arrival, err = r.parseTime(cells, place); err != nil {
 			return badCell("arrival", cells[place], err)
 		}
 		if delay := arrival.Sub(t); delay < -maxEarlyArrival || delay > maxLateArrival {
@@ -152,6 +159,11 @@ func (r *CSVReader) parseCells(cells [][]byte) error {
 			if err := r.kind.parseCell(&r.values, i, cells[place]); err != nil {
 				return err
 			}
+		}
+	}
+	if r.foreign != nil {
+		if err := r.foreign.convert(&r.values, t, r.table.line); err != nil {
+			return err
 		}
 	}
 	if err := r.kind.toEvent(&r.values, &r.row.Event); err != nil {

@@ -33,7 +33,7 @@ type base struct {
 }
 
 func (b *base) start(near clock.Time) error {
-	in, head, format, err := sniff(b.input)
+	in, head, format, err := sniff(b.input, nil)
 	switch {
 	case err != nil:
 		return err

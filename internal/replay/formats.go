@@ -37,7 +37,7 @@ func (s *stream) startWheel() error { return s.startSamples(record.Wheel) }
 
 // startSamples reads a sensor's file. No sample overtakes another, or the engine would drop it.
 func (s *stream) startSamples(kind *record.Kind) error {
-	rows, err := record.NewCSVReader(s.input, s.path, kind)
+	rows, err := s.files.NewReader(s.input, s.path, kind)
 	if err != nil {
 		return err
 	}
@@ -46,13 +46,13 @@ func (s *stream) startSamples(kind *record.Kind) error {
 
 // sniff tells a GNSS file's format by its head, which holds until in is read. Text that is
 // nothing else counts as CSV, whose reader then names the columns that it lacks.
-func sniff(file *input) (in *bufio.Reader, head []byte, f format, err error) {
+func sniff(file *input, files record.Files) (in *bufio.Reader, head []byte, f format, err error) {
 	unzipped, err := rinex.Unzip(file, file.path)
 	if err != nil {
 		return nil, nil, 0, err
 	}
 	in = bufio.NewReaderSize(unzipped, sniffBytes)
-	if _, err := record.NewCSVReader(&preview{in: in}, "", record.Fix); err == nil {
+	if _, err := files.NewReader(&preview{in: in}, "", record.Fix); err == nil {
 		return in, nil, formatCSV, nil
 	}
 	// An error of Peek comes again when the file is read.
@@ -64,7 +64,7 @@ func sniff(file *input) (in *bufio.Reader, head []byte, f format, err error) {
 		f = formatRINEX
 	case nmeaStart.Match(head) || bytes.ContainsFunc(head, func(c rune) bool { return c < '\t' }):
 		f = formatCapture
-	case rinex.IsPos(head):
+	case files[record.Fix] == nil && rinex.IsPos(head):
 		f = formatPos
 	}
 	return in, head, f, nil
@@ -90,7 +90,7 @@ func (v *preview) Read(p []byte) (int, error) {
 // startGNSS starts the stream of --gnss, after the sensors'.
 func (r *run) startGNSS(ctx context.Context, opts Options) error {
 	s := r.gnss
-	in, head, format, err := sniff(s.input)
+	in, head, format, err := sniff(s.input, s.files)
 	if err != nil {
 		return err
 	}
@@ -119,7 +119,7 @@ func (r *run) startGNSS(ctx context.Context, opts Options) error {
 		}
 		return s.start(&posRows{PosReader: reader}, "line", 1)
 	}
-	rows, err := record.NewCSVReader(in, s.path, record.Fix)
+	rows, err := s.files.NewReader(in, s.path, record.Fix)
 	if err != nil {
 		return err
 	}

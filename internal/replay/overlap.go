@@ -47,7 +47,7 @@ func checkOverlapAhead(ctx context.Context, imu, aid *stream) error {
 		return err
 	}
 	defer in.close()
-	ahead := &stream{input: in}
+	ahead := &stream{input: in, files: imu.files}
 	for err = ahead.startIMU(); err == nil && !ahead.ended && ahead.last.time < aid.first.time; {
 		err = ahead.advance()
 	}
@@ -64,7 +64,7 @@ func (s *stream) span() string {
 // diagnose guesses why two inputs lie apart.
 func diagnose(a, b *stream) string {
 	const (
-		advice = "t must be GPS seconds since 1980-01-06 in both"
+		advice = "t must be GPS seconds since 1980-01-06 in both, unless a setting such as files.imu.time says what it is"
 		// A GPS time of today is also a Unix time of ten years ago, so only the
 		// distance between the two files tells the scales apart.
 		unixAtGPSEpoch = 315964800 * time.Second

@@ -30,7 +30,7 @@ func (r *run) openReadings(ctx context.Context, opts Options) error {
 		if err != nil {
 			return err
 		}
-		r.readings[kind] = &stream{input: in}
+		r.readings[kind] = &stream{input: in, files: opts.Files}
 		r.streams = append(r.streams, r.readings[kind])
 	}
 	return nil
@@ -42,7 +42,7 @@ func (r *run) startReadings() error {
 		if s == nil {
 			continue
 		}
-		rows, err := record.NewCSVReader(s.input, s.path, record.Reading(sensor.Kind(kind)))
+		rows, err := s.files.NewReader(s.input, s.path, record.Reading(sensor.Kind(kind)))
 		if err == nil {
 			err = s.start(rows, "line", maxOvertaken)
 		}

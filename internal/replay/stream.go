@@ -22,6 +22,7 @@ type rowReader interface {
 // stream gives the rows of one input in the order of their arrival.
 type stream struct {
 	*input
+	files record.Files
 	rows  rowReader
 	unit  string // what a row's Place counts: "line" or "byte"
 	depth int    // the most rows that are read ahead, to find the one that arrives first
