@@ -4,7 +4,16 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"navd/internal/text"
 )
+
+const minusSign = "\u2212"
+
+// typography undoes the minus sign, and the fixed spaces between thousands, of some locales.
+var typography = strings.NewReplacer(minusSign, "-", "\u00a0", "", "\u202f", "")
 
 // numberStyle learns a file's decimal mark from its cells. Either mark may also part
 // thousands, so 1,234 has two readings, and other cells must say which holds.
@@ -36,8 +45,11 @@ func (s *numberStyle) makePlain(cells [][]byte, separator byte, line int) error 
 	return nil
 }
 
-// plain works in place, and leaves alone a cell that is no number.
+// plain works in place, and leaves the marks of a cell that is no number.
 func (s *numberStyle) plain(cell []byte, line int) []byte {
+	if slices.ContainsFunc(cell, func(c byte) bool { return c >= utf8.RuneSelf }) {
+		cell = []byte(typography.Replace(string(text.FromCodePage(cell))))
+	}
 	digits := bytes.TrimLeft(cell, "+-")
 	first, last, marks := 0, 0, 0
 	for i, c := range digits {

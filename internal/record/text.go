@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 
 	"navd/internal/text"
@@ -53,11 +54,8 @@ func (t *table) next() error {
 				t.separator, t.held = separator, true
 				continue
 			}
-		case isComment:
-			if !t.labelled || t.split(t.raw, t.separator) != nil || len(t.cells) != t.headerWidth {
-				continue
-			}
-			fallthrough
+		case isComment && !t.isRowAfterAll():
+			continue
 		default:
 			err = t.splitRow()
 		}
@@ -65,6 +63,15 @@ func (t *table) next() error {
 			return err
 		}
 	}
+}
+
+// spreadsheetError matches a cell such as #N/A, #DIV/0! or #####.
+var spreadsheetError = regexp.MustCompile(`^#([A-Z][A-Z/0]+[!?]?|#{3,})$`)
+
+// isRowAfterAll reports whether a line that starts like a comment must not be lost as one.
+func (t *table) isRowAfterAll() bool {
+	return t.split(t.raw, t.separator) == nil && len(t.cells) == t.headerWidth &&
+		(t.labelled || spreadsheetError.Match(t.cells[0])) && slices.ContainsFunc(t.cells, isNumber)
 }
 
 func isFilled(cell []byte) bool { return len(cell) > 0 }
@@ -88,8 +95,7 @@ func (t *table) readLine() (err error) {
 
 // splitRow splits a line below the header.
 func (t *table) splitRow() error {
-	quoted := bytes.IndexByte(t.raw, '"') >= 0
-	if !quoted && t.separator == ',' {
+	if t.separator == ',' && bytes.IndexByte(t.raw, '"') < 0 && bytes.IndexByte(t.raw, minusSign[0]) < 0 {
 		t.splitPlain()
 		return nil
 	}
