@@ -160,9 +160,9 @@ func dvlDirection(rig *sensor.DVLRig, column int) geo.Vec3 {
 	beam := column - sensor.DVLBeam
 	azimuth := rig.BeamAzimuthsRad[beam]
 	if rig.BeamAzimuthsRad == [4]float64{} {
-		azimuth = float64(45+90*beam) * geo.Degree
+		azimuth = sensor.DefaultBeamAzimuthRad(beam)
 	}
-	out, down := math.Sincos(cmp.Or(rig.BeamTiltRad, 30*geo.Degree))
+	out, down := math.Sincos(cmp.Or(rig.BeamTiltRad, sensor.DefaultBeamTiltRad))
 	return rig.Mount.BodyToNED().Apply(geo.Vec3{X: out * math.Cos(azimuth), Y: out * math.Sin(azimuth), Z: down})
 }
 

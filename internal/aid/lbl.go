@@ -13,7 +13,7 @@ import (
 
 const (
 	// usualSoundMPerS is good to soundSigma, as a share, from polar water to the tropics.
-	usualSoundMPerS       = 1500.0
+	usualSoundMPerS       = sensor.DefaultSoundMPerS
 	soundSigma, soundWalk = 0.015, 2e-5
 
 	// The noise of a range until it has been measured, and the least.

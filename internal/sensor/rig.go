@@ -13,6 +13,15 @@ type Rig struct {
 	Pose     PoseRig
 }
 
+// What a zero in a Rig stands for: the usual Janus array, and sea water.
+const (
+	DefaultBeamTiltRad = 30 * geo.Degree
+	DefaultSoundMPerS  = 1500.0
+)
+
+// DefaultBeamAzimuthRad is the azimuth of a beam, counted from 0, of an array that is set as an X.
+func DefaultBeamAzimuthRad(beam int) float64 { return float64(45+90*beam) * geo.Degree }
+
 // DVLRig is a Doppler velocity log with four beams.
 type DVLRig struct {
 	LeverBody geo.Vec3
