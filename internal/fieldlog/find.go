@@ -55,7 +55,7 @@ func Find(paths []string, run int) ([]string, error) {
 	i := slices.IndexFunc(runs, func(r store.Run) bool { return r.Number == run || run == 0 && len(runs) == 1 })
 	switch {
 	case len(runs) == 0:
-		return nil, fmt.Errorf("%s: no file here has a log's name, such as %s: name the files themselves", dir, store.Name(1, 1))
+		return nil, fmt.Errorf("%s: no file here has a log's name, such as %s: name the log's files themselves, or give other recordings with --imu and --gnss", dir, store.Name(1, 1))
 	case i < 0:
 		return nil, &SeveralRunsError{dir, runs, run}
 	}
