@@ -174,7 +174,15 @@ func TestCutMessagesAreCountedAndUnused(t *testing.T) {
 }
 
 func FuzzFrame(f *testing.F) {
-	seeds := frames(capture(f, "rtcm/one-of-each.rtcm3"))
+	var e Encoder
+	raw := gnss.Raw{Time: oem729Day, Observations: []gnss.Observation{
+		{Sat: gnss.Sat{PRN: 5}, Signal: gnss.Signal{Band: '1', Mode: 'C'}, RangeM: 22214668.9, PhaseCycles: 116738876.1, DopplerHz: 700},
+	}}
+	data := e.AppendEpoch(e.AppendStation(nil, geo.Vec3{X: geo.SemiMajorM}), &raw)
+	for _, number := range []int{1002, 1004, 1006, 1019, 1042, 1044, 1045, 1046, 1074, 1095, 1116, 1127} {
+		data = appendFrame(data, append([]byte{byte(number >> 4), byte(number << 4)}, slices.Repeat([]byte{0x21}, 80)...))
+	}
+	seeds := frames(data)
 	for i, frame := range seeds {
 		f.Add(payload(frame), payload(seeds[(i+1)%len(seeds)]), int64(oem729Day)*int64(i%2))
 	}
