@@ -56,7 +56,7 @@ func (c *foreignClock) read(cell, week []byte) (clock.Time, error) {
 	case err != nil:
 		return 0, err
 	case c.Time == TimeUnix:
-		return clock.FromUTC(time.Unix(0, int64(count))), nil
+		return inRange(clock.FromUTC(time.Unix(0, int64(count))))
 	case c.Time == TimeWeek && week != nil:
 		n, err := parseNumber(week)
 		if err != nil || n < 0 || n > MaxWeek || n != math.Trunc(n) {
