@@ -59,8 +59,17 @@ cross:
 	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/navd
 	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/navd
 
+# The figures of docs/performance.md. A pipe loses the exit status, so awk looks for it.
+BENCH = $(GO) test -p 1 -run '^$$' -bench
 bench:
-	$(GO) test -p 1 -run '^$$' -bench . -benchmem ./...
+	@{ $(BENCH) 'Sample$$' -benchtime 100000x ./internal/engine && \
+		$(BENCH) 'Ranges$$' ./internal/aid && \
+		$(BENCH) SocketToSocket -benchtime 50000x ./internal/daemon && \
+		$(BENCH) 'Daemon$$|Replay$$' -benchtime 1x ./cmd/navd && \
+		$(BENCH) ReplayDrive -benchtime 3x ./internal/replay && echo done; } | \
+		awk '/^done$$/ { done = 1; next } /^(goos|goarch|pkg|PASS|ok)/ || /^cpu/ && cpu++ { next } \
+			/^Benchmark/ && NF > 2 { sub(/^Benchmark/, ""); sub(/-[0-9]+$$/, "", $$1); $$1 = sprintf("%-20s", $$1); $$2 = "" } \
+			{ print; fflush() } END { exit !done }'
 
 accuracy:
 	$(GO) test -count=1 -v -run 'TestRecordings|TestRTK' ./internal/accuracy -all

@@ -18,13 +18,13 @@ import (
 )
 
 // liveBinary builds navd as it is shipped.
-func liveBinary(t *testing.T) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "navd")
+func liveBinary(tb testing.TB) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), "navd")
 	build := exec.Command("go", "build", "-buildvcs=false", "-o", path, ".")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("go build: %v\n%s", err, out)
+		tb.Fatalf("go build: %v\n%s", err, out)
 	}
 	return path
 }
@@ -42,13 +42,13 @@ type liveOutput struct {
 	datagrams chan []byte
 }
 
-func listenLive(t *testing.T) *liveOutput {
-	t.Helper()
+func listenLive(tb testing.TB) *liveOutput {
+	tb.Helper()
 	conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() { _ = conn.Close() })
+	tb.Cleanup(func() { _ = conn.Close() })
 	_ = conn.SetReadBuffer(8 << 20)
 	o := &liveOutput{conn, make(chan []byte, 1<<16)}
 	go func() {
@@ -93,21 +93,21 @@ type liveDaemon struct {
 	messages chan string // gives all of standard error, once it has ended
 }
 
-func startLive(t *testing.T, binary string, args ...string) *liveDaemon {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), binary, append([]string{"run", "--set=log.dir=" + t.TempDir(), "--set=state.dir=" + t.TempDir(), "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
+func startLive(tb testing.TB, binary string, args ...string) *liveDaemon {
+	tb.Helper()
+	cmd := exec.CommandContext(tb.Context(), binary, append([]string{"run", "--set=log.dir=" + tb.TempDir(), "--set=state.dir=" + tb.TempDir(), "--set=web.listen=127.0.0.1:0", "--set=input.listen=udp://127.0.0.1:0"}, args...)...)
 	pipe, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	stderr := bufio.NewReader(pipe)
 	first, _ := stderr.ReadString('\n')
 	address := regexp.MustCompile(`msg=started sources="?\[udp://([\d.:]+)`).FindStringSubmatch(first)
 	if address == nil {
-		t.Fatalf("navd run began with: %s", first)
+		tb.Fatalf("navd run began with: %s", first)
 	}
 	d := &liveDaemon{cmd: cmd, messages: make(chan string, 1)}
 	go func() {
@@ -115,28 +115,28 @@ func startLive(t *testing.T, binary string, args ...string) *liveDaemon {
 		d.messages <- first + rest
 	}()
 	if d.input, err = net.Dial("udp", address[1]); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() { _ = d.input.Close() })
+	tb.Cleanup(func() { _ = d.input.Close() })
 	return d
 }
 
-func (d *liveDaemon) send(t *testing.T, row string) {
-	t.Helper()
+func (d *liveDaemon) send(tb testing.TB, row string) {
+	tb.Helper()
 	if _, err := d.input.Write([]byte(row)); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 }
 
 // stop signals the daemon, checks that it ends well, and returns its messages.
-func (d *liveDaemon) stop(t *testing.T, signal os.Signal) string {
-	t.Helper()
+func (d *liveDaemon) stop(tb testing.TB, signal os.Signal) string {
+	tb.Helper()
 	if err := d.cmd.Process.Signal(signal); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	messages := <-d.messages
 	if err := d.cmd.Wait(); err != nil {
-		t.Fatalf("navd run: %v\n%s", err, messages)
+		tb.Fatalf("navd run: %v\n%s", err, messages)
 	}
 	return messages
 }

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"os"
 	"os/signal"
+	"runtime/debug"
 	"sync"
 	"syscall"
 
@@ -27,6 +29,7 @@ func newRunCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		collectEarly()
 		d, err := daemon.Open(settings)
 		if err != nil {
 			return err
@@ -42,4 +45,13 @@ func newRunCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
+}
+
+// collectEarly keeps the dashboard's garbage to a few MB, unless GOGC is set. By default Go lets
+// it grow as large as the live heap, most of which is here room in rings that is never touched.
+func collectEarly() {
+	const garbagePercent = 5
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(garbagePercent)
+	}
 }

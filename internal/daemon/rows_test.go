@@ -117,11 +117,11 @@ func TestOpenNamesWhatIsWrong(t *testing.T) {
 	}
 }
 
-// roundTrip starts a whole daemon, and brings it to mode aided. It returns a function
+// roundTrip starts a whole daemon with its log, and brings it to mode aided. It returns a function
 // that sends it a sample, with a fix at every twentieth, and waits for the sample's row.
 func roundTrip(tb testing.TB) func() {
 	out := listenUDP(tb)
-	d, err := open(tb, fmt.Sprintf(`output.streams=[{url="udp://%s"}]`, out.LocalAddr()))
+	d, err := open(tb, fmt.Sprintf(`output.streams=[{url="udp://%s"}]`, out.LocalAddr()), "log.enabled=true", "log.dir="+tb.TempDir())
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -146,7 +146,7 @@ func roundTrip(tb testing.TB) func() {
 		for range 100 {
 			trip()
 		}
-		return d.Status().Row.Mode == engine.ModeAided
+		return d.Status().Row.Mode == engine.ModeAided && d.fieldLog.Status().Sent > 0 // so its file is open
 	})
 	return trip
 }
