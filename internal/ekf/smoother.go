@@ -56,7 +56,8 @@ func (s *Smoother) Mark(f *Filter) Mark {
 	}
 	a, mark := f.past, Mark(len(s.records))
 	r := record{parent: NoMark, n: f.n, nPast: a.n, offset: s.size}
-	out := append(s.floats[:0], f.x[:f.n]...)
+	out := s.floats[:0]
+	out = append(out, f.x[:f.n]...)
 	for i := range f.n {
 		out = append(out, f.row(i)[i:]...)
 	}

@@ -9,7 +9,10 @@ import (
 const lateWalkSPerRootS = 1e-4
 
 // The names of the white noises in an ekf.Ledger.
-const AccelNoise, GyroNoise = "accelerometer noise", "gyro noise"
+const (
+	AccelNoise = "accelerometer noise"
+	GyroNoise  = "gyro noise"
+)
 
 // propagate carries the covariance over a step that ends at the present state.
 func (n *INS) propagate(step Step, gravity geo.Vec3) {

@@ -21,7 +21,8 @@ func (t *table) splitPlain() {
 	for {
 		end := bytes.IndexByte(line, ',')
 		if end < 0 {
-			t.cells = append(cells, trim(line))
+			cells = append(cells, trim(line))
+			t.cells = cells
 			return
 		}
 		cells, line = append(cells, trim(line[:end])), line[end+1:]

@@ -89,7 +89,8 @@ func (k *kml) point(dst []byte, s *engine.Solution, afterGap bool) []byte {
 	if k.hasHeight {
 		text = appendFixed(append(text, ','), s.Position.HeightM-geoid.SeparationM(s.Position.LatRad, s.Position.LonRad), mapHeightDecimals)
 	}
-	k.coordinates = append(text, '\n')
+	text = append(text, '\n')
+	k.coordinates = text
 	return dst
 }
 
