@@ -50,6 +50,15 @@ func (f *Filter) Covariance(a, b *Jacobian) geo.Mat3 {
 	return geo.Mat3{r0, r1, r2}
 }
 
+// CovariancesWith returns the covariance of each of up to three quantities with b, at the cost of one.
+func (f *Filter) CovariancesWith(b *Jacobian, as ...*Jacobian) (out [3]geo.Mat3) {
+	f.timesP(f.columns[:f.n], b)
+	for i, a := range as {
+		out[i][0], out[i][1], out[i][2] = timesJT(f.columns, a)
+	}
+	return out
+}
+
 // Sound reports whether every estimate is finite, and every variance finite and not negative.
 func (f *Filter) Sound() bool {
 	for i := range f.n {

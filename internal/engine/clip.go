@@ -29,6 +29,9 @@ type clipping struct {
 func (e *estimator) watchClipping(s *sample) {
 	c, dt := &e.clipping, s.End.SecondsSince(s.Start)
 	accel, gyro := c.accel.Add(s.rawAccel, dt, leastClipMPerS2), c.gyro.Add(s.rawGyro, dt, leastClipRadPerS)
+	if accel.Add(gyro) == (geo.Vec3{}) && c.leftS <= 0 {
+		return
+	}
 	accel, gyro = beyond(accel, s.rawAccel, leastRangeMPerS2), beyond(gyro, s.rawGyro, leastClipRadPerS)
 	clipped := accel.Add(gyro) != geo.Vec3{}
 	if !clipped && c.leftS <= 0 {

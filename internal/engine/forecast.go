@@ -31,11 +31,11 @@ func (c *forecast) set(ins *mech.INS, point *aid.Antenna, extra *spread, scratch
 	point.VelocityOf(ins, 0, v)
 	ins.AccelerationError(&a)
 	f := ins.Filter()
-	ned := func(a, b *ekf.Jacobian) geo.Mat3 { return ecefToNED.Transform(f.Covariance(a, b)) }
+	ned, withV, withA := ecefToNED.Transform, f.CovariancesWith(v, p, v), f.CovariancesWith(&a, p, v, &a)
 	accelNoise, gyroNoise := ins.NoiseECEF()
-	pp, vv := ned(p, p).Add(ecefToNED.Transform(extra.position)), ned(v, v).Add(ecefToNED.Transform(extra.velocity))
-	va, aa, q := ned(v, &a), ned(&a, &a), ecefToNED.Transform(accelNoise)
-	for i, m := range [...]geo.Mat3{pp, ned(p, v).Scale(2), vv.Add(ned(p, &a)), va.AddScaled(1.0/3, q), aa.Scale(0.25)} {
+	pp, vv := ned(f.Covariance(p, p).Add(extra.position)), ned(withV[1].Add(extra.velocity))
+	va, aa, q := ned(withA[1]), ned(withA[2]), ned(accelNoise)
+	for i, m := range [...]geo.Mat3{pp, ned(withV[0]).Scale(2), vv.Add(ned(withA[0])), va.AddScaled(1.0/3, q), aa.Scale(0.25)} {
 		c.position[i], c.positionPairs[i] = m.Diagonal(), geo.Vec3{X: m[0].Y + m[1].X, Y: m[0].Z + m[2].X, Z: m[1].Z + m[2].Y}.Scale(0.5)
 	}
 	c.velocity = [3]geo.Vec3{vv.Diagonal(), q.AddScaled(2, va).Diagonal(), aa.Diagonal()}

@@ -110,6 +110,9 @@ func (a *Audit) Add(e *Exposure, s *Sighting) {
 	}
 }
 
+// A trial this far behind keeps a token weight, e to that power.
+const hopelessLog, hopelessWeight = -50, 2e-22
+
 // weigh sets the shares to their means over the trials.
 func (a *Audit) weigh(best float64) {
 	var sum, accel, gyro float64
@@ -119,7 +122,10 @@ func (a *Audit) weigh(best float64) {
 			for k := range a.trials[i][j] {
 				t := &a.trials[i][j][k]
 				t.logLikelihood -= best
-				w := math.Exp(max(t.logLikelihood, -50)) * priors[i] * priors[j]
+				w := priors[i] * priors[j] * hopelessWeight
+				if t.logLikelihood > hopelessLog {
+					w = priors[i] * priors[j] * math.Exp(t.logLikelihood)
+				}
 				sum, accel, gyro = sum+w, accel+w*shares[i], gyro+w*shares[j]
 			}
 		}

@@ -18,10 +18,11 @@ const (
 
 // Clipping finds readings at the end of a sensor's range, which it need not be told.
 type Clipping struct {
-	peaks [3][2]peak // for each axis, upward and downward
-	mean  geo.Vec3
-	last  geo.Vec3
-	begun bool
+	peaks  [3][2]peak // for each axis, upward and downward
+	mean   geo.Vec3
+	last   geo.Vec3
+	unaged float64 // seconds that the peaks have yet to be aged by
+	begun  bool
 }
 
 type peak struct {
@@ -39,9 +40,14 @@ func (c *Clipping) Add(reading geo.Vec3, dt, least float64) geo.Vec3 {
 		return geo.Vec3{}
 	}
 	c.last, c.mean = reading, c.mean.AddScaled(min(dt/clipMeanS, 1), reading.Sub(c.mean))
+	away := reading.Sub(c.mean)
+	if c.unaged += dt; away.Dot(away) < least*least {
+		return geo.Vec3{}
+	}
+	dt, c.unaged = c.unaged, 0
 	var clipped [3]float64
 	values := reading.Array()
-	for i, off := range reading.Sub(c.mean).Array() {
+	for i, off := range away.Array() {
 		up, down := &c.peaks[i][0], &c.peaks[i][1]
 		up.ageS, down.ageS = up.ageS+dt, down.ageS+dt
 		if off >= least && up.add(values[i]) || -off >= least && down.add(-values[i]) {

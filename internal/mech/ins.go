@@ -13,8 +13,8 @@ import (
 // so that jitter in the stamps does not add a sample to each step.
 const propagationStepS = 0.018
 
-// A Relaxed model takes steps twice as long, while it turns by less than relaxedTurnRad in one.
-const relaxedTurnRad = 0.02
+// A Relaxed model takes steps of relaxedStepS, while it turns by less than relaxedTurnRad in one.
+const relaxedStepS, relaxedTurnRad = 0.0495, 0.02
 
 // Blocks are the error states of the INS. The first five are the fifteen states of
 // Roysdon & Farrell. Position, velocity and attitude are in ECEF axes, with
@@ -46,7 +46,7 @@ type INS struct {
 	State
 	Blocks
 
-	// Relaxed lets the covariance follow at 25 Hz. That costs accuracy where the velocity is
+	// Relaxed lets the covariance follow at 20 Hz. That costs accuracy where the velocity is
 	// constrained in body axes, as on wheels, and next to none with fixes alone.
 	Relaxed bool
 
@@ -126,7 +126,7 @@ func (n *INS) Advance(iv *Interval, to clock.Time, noise *Noise) {
 	n.noise = *noise
 	n.openVar.Accumulate(noise, step.Seconds)
 	turn := n.open.TurnBody
-	if n.open.Seconds >= 2*propagationStepS ||
+	if n.open.Seconds >= relaxedStepS ||
 		n.open.Seconds >= propagationStepS && (!n.Relaxed || turn.Dot(turn) > relaxedTurnRad*relaxedTurnRad) {
 		n.Settle()
 	}
