@@ -107,14 +107,8 @@ func trusted(found *lambda.Solution) bool {
 	if found.SuccessRate >= sureSuccess {
 		ratio, margin = sureRatio, leastMargin
 	}
-	return found.SuccessRate >= leastSuccess && found.BestNorm <= chiSquareLimit(n) &&
+	return found.SuccessRate >= leastSuccess && found.BestNorm <= chiSquare(n, normal999) &&
 		found.SecondNorm >= max(ratio*found.BestNorm, found.BestNorm+margin)
-}
-
-// chiSquareLimit returns the 99.9th percentile of χ², by Wilson and Hilferty's cube.
-func chiSquareLimit(degrees int) float64 {
-	v := 2 / (9 * float64(degrees))
-	return float64(degrees) * math.Pow(1-v+3.09*math.Sqrt(v), 3)
 }
 
 // pose lists the unknowns of the chosen phases, and returns them in cycles with their covariance.

@@ -188,10 +188,14 @@ func (g *Gate) dispute(m *ekf.Measurement, t clock.Time) (Dispute, bool) {
 	return d, g.disputed >= minDisputed && (d.Seconds >= patienceS || sigmas > runawaySigmas && d.Seconds >= shortPatienceS)
 }
 
-// chiSquare99 returns the 99th percentile of χ², by Wilson and Hilferty's cube.
-func chiSquare99(freedom int) float64 {
-	const normal99 = 2.326
+// The 99th and the 99.9th percentile of the normal distribution.
+const normal99, normal999 = 2.326, 3.09
+
+// chiSquare returns the percentile of χ² that matches a normal one, by Wilson and Hilferty's cube.
+func chiSquare(freedom int, normal float64) float64 {
 	k := float64(freedom)
-	c := 1 - 2/(9*k) + normal99*math.Sqrt(2/(9*k))
+	c := 1 - 2/(9*k) + normal*math.Sqrt(2/(9*k))
 	return k * c * c * c
 }
+
+func chiSquare99(freedom int) float64 { return chiSquare(freedom, normal99) }
