@@ -32,6 +32,7 @@ type Velocity struct {
 	rows      int      // 2 without a vertical velocity
 	variance  geo.Vec3 // NED
 
+	witness    witness
 	jitter     scatter2
 	lastTime   clock.Time
 	lastOffset geo.Vec3 // measured − the IMU's own velocity, ECEF
@@ -67,7 +68,13 @@ func (a *Velocity) Fuse(p mech.Process, m *ekf.Measurement, fix *gnss.Fix) Resul
 	}
 	a.velECEF = a.ecefToNED.ApplyT(velNED)
 	a.measureNoise(fix, a.velECEF.Sub(predicted).Add(p.Drift().VelECEF))
-	return a.Gate.Fuse(p, a, m, fix.Time)
+	r := a.Gate.Fuse(p, a, m, fix.Time)
+	if r.Outcome != Rejected {
+		a.witness.open = false
+	} else if a.witness.blamesFilter(fix, a.velECEF, a.velECEF.Sub(predicted)) {
+		r.Outcome = Lost
+	}
+	return r
 }
 
 // measureNoise sets the variance: the stated one, unless the fixes scatter by more.

@@ -66,7 +66,8 @@ func TestEndurance(t *testing.T) {
 		parts                   = 4 // each is judged alone, so that a slow decay shows
 		mostGrowthBytes         = 64 << 10
 	)
-	s := rigs[0].scenario(1, alignedS+*hours*3600)
+	s := rigs[0].scenario(1)
+	s.DurationS = alignedS + *hours*3600
 	outage := sim.Outage(200, 10)
 	outage.EveryS = 300
 	s.Faults = []sim.Fault{outage}

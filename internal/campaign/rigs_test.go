@@ -36,10 +36,13 @@ func tight(s sim.Scenario, base sim.Base) sim.Scenario {
 }
 
 // scenario returns the rig's run, with fixes that come late as real ones do.
-func (r rig) scenario(seed uint64, durationS float64) sim.Scenario {
+func (r rig) scenario(seed uint64) sim.Scenario {
 	const thriftyHz = 50 // halves the cost of a run, but would alias a rotor's tones
 	s := r.make(seed)
-	s.DurationS, s.GNSS.DelayS, s.GNSS.JitterS = durationS, 0.06, 0.03
+	s.GNSS.DelayS, s.GNSS.JitterS = 0.06, 0.03
+	if legs := s.Path.Legs; len(legs) > 0 && legs[0] == sim.Rest(legs[0].Seconds) {
+		legs[0].Seconds = 3 // until the vehicle moves, every heading is tried, which is dear
+	}
 	if len(s.IMU.AccelVibration.Tones) == 0 {
 		s.IMU.RateHz = min(s.IMU.RateHz, thriftyHz)
 	}

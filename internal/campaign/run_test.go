@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// The faults end between these times, when every rig has had time to align.
-	earliestEndS, latestEndS = 40.0, 55.0
+	// The faults end between these times, so most begin after alignment and some in it.
+	earliestEndS, latestEndS = 25.0, 40.0
 
 	// The rows that are judged begin recoveryS after that, and span judgedS.
 	recoveryS, judgedS = 15.0, 3.0
@@ -40,17 +40,26 @@ type trial struct {
 func newTrial(seed uint64) (*trial, error) {
 	r, g := rand.New(rand.NewPCG(seed, 0)), rigs[seed%uint64(len(rigs))]
 	endS := between(r, earliestEndS, latestEndS)
-	s := g.scenario(seed, endS+recoveryS+judgedS)
+	t, err := prepare(g.scenario(seed), endS)
+	if err != nil {
+		return nil, err
+	}
+	t.rig, t.faults = g.name, drawFaults(r, t.inputs, t.end)
+	return t, nil
+}
+
+// prepare simulates a run whose faults are to end at endS.
+func prepare(s sim.Scenario, endS float64) (*trial, error) {
+	s.DurationS = endS + recoveryS + judgedS
 	run, err := sim.New(s)
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{rig: g.name, run: run, cfg: s.Config(), start: s.Start, end: s.Start.Add(clock.Seconds(endS))}
+	t := &trial{run: run, cfg: s.Config(), start: s.Start, end: s.Start.Add(clock.Seconds(endS))}
 	t.inputs = make([]input, 0, int(s.DurationS*(s.IMU.RateHz+s.Wheels.RateHz+otherEventsHz)))
 	for arrival, ev := range run.Events() {
 		t.inputs = append(t.inputs, input{arrival, ev})
 	}
-	t.faults = drawFaults(r, t.inputs, t.end)
 	return t, nil
 }
 

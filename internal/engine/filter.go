@@ -23,6 +23,7 @@ type Filter struct {
 	queue    queue
 	readings readings
 
+	freezing  freezing
 	leveller  align.Leveller
 	estimator estimator
 	entered   bool // the estimator has begun the oldest sample
@@ -115,6 +116,13 @@ func (f *Filter) addSample(ev *Event) bool {
 		f.interrupt()
 		return f.estimator.startGiven(f.feed.newest())
 	case follows:
+		if f.frozen() {
+			f.status.BadSamples++
+			wasRunning := f.estimator.running()
+			f.interrupt()
+			f.estimator.stoppedAt = f.feed.newest()
+			return wasRunning
+		}
 		if f.samples.Full() { // only above maxIMURateHz
 			f.advance(f.samples.At(0).End)
 		}
