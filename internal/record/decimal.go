@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math"
+	"math/bits"
 	"strconv"
 
 	"navd/internal/geo"
@@ -91,22 +92,21 @@ func parseNumber(text []byte) (float64, error) {
 	return x, nil
 }
 
-// parsePlain reads the usual cell: a few digits and no exponent. The digits and the
-// power of ten are both exact, so their quotient is rounded just as strconv would.
+// parsePlain reads the usual cell: up to 19 significant digits and no exponent. The digits
+// and the power of ten are both exact, so their quotient is rounded just as strconv would.
 func parsePlain(text []byte) (x float64, ok bool) {
 	sign := 1.0
 	if len(text) > 0 && text[0] == '-' {
 		sign, text = -1, text[1:]
 	}
-	const maxDigits = 19 // fit a uint64
-	if len(text) > maxDigits {
+	if len(text) > len(pow10) {
 		return 0, false
 	}
 	var n uint64
 	digits, decimals := len(text), 0
 	for i, c := range text {
 		switch {
-		case c-'0' <= 9:
+		case c-'0' <= 9 && n < 1e18: // a uint64 has room for one more
 			n = n*10 + uint64(c-'0')
 		case c == '.' && digits == len(text):
 			digits, decimals = digits-1, len(text)-1-i
@@ -114,5 +114,21 @@ func parsePlain(text []byte) (x float64, ok bool) {
 			return 0, false
 		}
 	}
-	return sign * float64(n) / pow10[decimals], digits > 0 && n <= maxExact
+	if n > maxExact {
+		return sign * longQuotient(n, decimals), true
+	}
+	return sign * float64(n) / pow10[decimals], digits > 0
+}
+
+// longQuotient returns n / 10^decimals to the nearest, for an n that no float64 holds. It
+// divides by the power of five to over 60 bits, the last of which tells of any remainder,
+// so that the one rounding is right. The powers of two are exact.
+func longQuotient(n uint64, decimals int) float64 {
+	five := uint64(pow10[decimals] / float64(int64(1)<<decimals))
+	nShift, fiveShift := bits.LeadingZeros64(n), bits.LeadingZeros64(five)
+	n <<= nShift
+	quotient, remainder := bits.Div64(n>>2, n<<62, five<<fiveShift)
+	const bias, fractionBits = 1023, 52 // of a float64
+	scale := math.Float64frombits(uint64(bias+fiveShift-nShift-62-decimals) << fractionBits)
+	return float64(int64(quotient|min(remainder, 1))) * scale
 }
