@@ -48,6 +48,7 @@ type slot struct {
 // update, which the model collects with Take.
 type Filter struct {
 	n     int // states in use lie below n
+	peak  int // the most that n has been: later rows of p are zero, and untouched they take no memory
 	slots []slot
 	x     []float64
 	p     []float64 // full and symmetric, with rows of len(slots)
@@ -71,10 +72,10 @@ func New(capacity int) *Filter {
 
 // CopyFrom makes f equal to other, which has the same capacity.
 func (f *Filter) CopyFrom(other *Filter) {
-	f.n = other.n
+	f.n, f.peak = other.n, max(f.peak, other.peak)
 	copy(f.slots, other.slots)
 	copy(f.x, other.x)
-	copy(f.p, other.p)
+	copy(f.p, other.p[:f.peak*len(f.slots)])
 	if other.ledger != nil {
 		f.ledger = other.ledger.clone()
 	}
@@ -94,7 +95,7 @@ func (f *Filter) Clear() {
 	f.n = 0
 	clear(f.slots)
 	clear(f.x)
-	clear(f.p)
+	clear(f.p[:f.peak*len(f.slots)])
 	if f.past != nil {
 		f.past.n = 0
 	}
@@ -109,7 +110,7 @@ func (f *Filter) Add(prior Prior) (Block, bool) {
 		}
 		if free == prior.Size {
 			b := Block{i + 1 - free, free}
-			f.n = max(f.n, i+1)
+			f.n, f.peak = max(f.n, i+1), max(f.peak, i+1)
 			f.describe(b, prior)
 			f.Reset(b, prior.Sigma)
 			return b, true

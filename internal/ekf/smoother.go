@@ -113,7 +113,7 @@ func (s *Smoother) Walk(last Mark, f *Filter, visit func(Mark)) error {
 		if rest = unpack(b.filtered, rest, r.n); mark == last {
 			copy(b.p, b.filtered)
 		}
-		f.n = r.n
+		f.n, f.peak = r.n, max(f.peak, r.n)
 		for i := range r.n {
 			f.x[i] = x[i] + b.shift[i]
 			copy(f.row(i), b.p[i*r.n:])
