@@ -105,11 +105,13 @@ func TestEndurance(t *testing.T) {
 		t.Error("want a positive covariance, no reset and a flat heap")
 	}
 	// The fixes' error wanders for minutes, so a short run has few independent samples of it.
-	factor := 1.5 + 0.7 / *hours
+	// The height has fewest: it is one number, and its quarters of a day scatter from 0.7 to 1.8.
+	slack := 0.7 / *hours
+	factors := [len(quantities)]float64{1.5 + slack, 2.2 + slack, 1.5 + slack, 1.5 + slack, 1.5 + slack}
 	for i, n := range byPart {
 		t.Logf("part %d: NEES of position, height, velocity, tilt and heading %.2f", i+1, n.mean)
 		for j, mean := range n.mean {
-			if !(mean > 1/(factor*factor) && mean < factor) {
+			if factor := factors[j]; !(mean > 1/(factor*factor) && mean < factor) {
 				t.Errorf("part %d: NEES of %s %.2f, want %.2f to %.2f", i+1, quantities[j].name, mean, 1/(factor*factor), factor)
 			}
 		}
