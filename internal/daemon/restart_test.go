@@ -47,7 +47,9 @@ func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (
 			eventually(t, "the log to keep up", func() bool { return d.fieldLog.Status().Sent+4000 > given })
 		}
 		if given == rig.poseAfter && d.memory.loaded.Pose != nil { // or the fast loop may outrun the filter
-			eventually(t, "the pose to be taken up", func() bool { return d.Status().Filter.Restored != engine.NotRestored })
+			eventually(t, "the pose to be taken up", func() bool { // and the newest correction not to be stale
+				return d.Status().Filter.Restored != engine.NotRestored && d.inputs.Len() == 0 && d.liveness.filter.backlog() == 0
+			})
 		}
 	}
 	stop()
@@ -119,8 +121,8 @@ func (rig *restartingRig) restart(t *testing.T) {
 	if summary, text := replayed(replay.LogOptions{Files: parts}); summary.Fidelity.Same != int64(len(list.rows)) || summary.Loaded.Pose == nil {
 		t.Errorf("of %d rows: %s", len(list.rows), text)
 	}
-	if summary, text := replayed(replay.LogOptions{Files: parts[1:]}); summary.Loaded.Calibration == nil || summary.Status.Restored != engine.NotRestored {
-		t.Errorf("without the first part: %s", text)
+	if summary, text := replayed(replay.LogOptions{Files: parts[len(parts)/2:]}); summary.Loaded.Calibration == nil || summary.Status.Restored != engine.NotRestored {
+		t.Errorf("without the first parts, where it was parked: %s", text)
 	}
 	if summary, text := replayed(replay.LogOptions{Files: parts, Sets: []string{"vehicle=" + rig.otherVehicle}}); summary.Loaded != (saved.State{}) || !strings.Contains(text, "another rig") {
 		t.Errorf("as a %s: %s", rig.otherVehicle, text)
