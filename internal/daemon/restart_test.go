@@ -52,6 +52,7 @@ func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (
 			})
 		}
 	}
+	eventually(t, "the log, whose last part takes all that is left", func() bool { return d.fieldLog.Status().Sent+100 > given })
 	stop()
 	if parts, err = fieldlog.Find([]string{logDir}, 0); err != nil {
 		t.Fatal(err)
