@@ -28,6 +28,9 @@ func TestNavigationNeverReadsTheWallClock(t *testing.T) {
 				return err
 			}
 			text, err := fs.ReadFile(root, path)
+			if strings.HasPrefix(string(text), "//go:build !linux") {
+				return err // no daemon runs there
+			}
 			if reads.Match(harmless.ReplaceAll(text, nil)) {
 				readers = append(readers, path)
 			}

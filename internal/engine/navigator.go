@@ -60,7 +60,7 @@ func (n *navigator) start(cfg *Config, f *ekf.Filter, phi *ekf.Transition, state
 	state.Accel, state.Gyro = known.triads()
 	state.LateS = known.IMULateS.Value
 	n.ins.Init(f, phi, state, cfg.IMUSpec())
-	n.ins.Relaxed = cfg.Vehicle == Handheld
+	n.ins.Relaxed = cfg.Vehicle == Handheld && cfg.Grade == imu.Consumer
 	n.position = aid.NewPosition(&n.ins, cfg.AntennaBody)
 	n.velocity = aid.NewVelocity(&n.ins, cfg.AntennaBody)
 	n.velocity.Expect(&n.ins, known.VelocityLagS)

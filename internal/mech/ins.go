@@ -47,7 +47,8 @@ type INS struct {
 	Blocks
 
 	// Relaxed lets the covariance follow at 20 Hz. That costs accuracy where the velocity is
-	// constrained in body axes, as on wheels, and next to none with fixes alone.
+	// constrained in body axes, as on wheels, or where a good IMU is shaken. It costs next
+	// to none with a cheap IMU and fixes alone.
 	Relaxed bool
 
 	// Swings counts the times that Swing has set the heading.
