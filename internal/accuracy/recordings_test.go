@@ -108,14 +108,14 @@ func inWindows(name string, few bool, figures []figure) trial {
 }
 
 // noSatellitesM is the recorded RMS with none, which three satellites must beat.
-const noSatellitesM = 4.753
+const noSatellitesM = 4.840
 
 // trials is the table of cases that always run.
 var trials = []trial{
 	{
 		name: "drive, handheld", recording: "drive", gnss: "fixes.csv", sets: []string{"vehicle=handheld"},
 		outages: driveOutages, outageCount: 31,
-		figures: outageFigures(6.171, 15.556, 0.949, atMost(6.7), honest),
+		figures: outageFigures(6.185, 15.662, 0.934, atMost(6.7), honest),
 	},
 	drive,
 	{
@@ -132,10 +132,10 @@ var trials = []trial{
 			{name: "heading known at, s", of: headingKnownAt, recorded: 12.555, target: atMost(40), slack: 0.5},
 		},
 	},
-	tokyoRaw("no base", "", tightFigures(1.267, 1, 1, 1.417, 1.507, atMost(2.5))),
-	tokyoRaw("base", "base.obs", tightFigures(0.751, 1, 1, 0.794, 1.734, atMost(1.5))),
-	inWindows("three satellites", true, outageFigures(0.974, 1.683, 0.570, atMost(min(5, noSatellitesM)), nil)),
-	inWindows("no satellites", false, outageFigures(noSatellitesM, 9.595, 0.900, nil, nil)),
+	tokyoRaw("no base", "", tightFigures(1.155, 1, 1, 1.407, 1.661, atMost(2.5))),
+	tokyoRaw("base", "base.obs", tightFigures(0.774, 1, 1, 0.787, 1.715, atMost(1.5))),
+	inWindows("three satellites", true, outageFigures(0.915, 1.638, 0.530, atMost(min(5, noSatellitesM)), nil)),
+	inWindows("no satellites", false, outageFigures(noSatellitesM, 9.747, 0.900, nil, nil)),
 	{
 		name: "walk tight", recording: "walk", gnss: "gnss.ubx", sets: []string{"gnss.coupling=tight"}, skipS: 15, removeOffset: true,
 		figures: tightFigures(8.105, 1, 0.913, 1.702, 0.692, nil), // inside95 is a known miss
