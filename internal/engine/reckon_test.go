@@ -230,3 +230,13 @@ func TestEncodersAllocateNothing(t *testing.T) {
 	r := newRobot(1, func(s *sim.Scenario) { s.DurationS = 40 })
 	allocatesNothing(t, r.Scenario, r.cfg)
 }
+
+func TestRowsBeforeTheHeadingAreOfTheOutputPoint(t *testing.T) {
+	t.Parallel()
+	s := sim.Encoders(1)
+	s.DurationS, s.GNSS.AntennaBody = 4.5, geo.Vec3{X: 0.3, Z: -0.6} // it stands all that time
+	tr := rig{Scenario: s, wheeled: true}.play(t).after(0.5)
+	within(t, "share with a heading", tr.share((*row).hasYaw), 0, 0)
+	atMost(t, "height, m", tr.worst(func(r *row) float64 { return math.Abs(r.pos.Z) }), 0.1)
+	atMost(t, "error in sigmas", tr.worst((*row).sigmas), 1.5)
+}

@@ -23,19 +23,21 @@ type reckoned struct {
 // reckonLoop is the fast half without an IMU. Its model has so few states that it carries
 // their covariance along.
 type reckonLoop struct {
-	feed    wheelFeed
-	lag     time.Duration // how far the wheels have been seen to trail the fixes
-	filter  *ekf.Filter
-	phi     *ekf.Transition
-	model   mech.Encoder
-	running bool
-	fix     Solution // the row of the newest fix
+	feed        wheelFeed
+	lag         time.Duration // how far the wheels have been seen to trail the fixes
+	filter      *ekf.Filter
+	phi         *ekf.Transition
+	model       mech.Encoder
+	running     bool
+	antennaBody geo.Vec3
+	fix         Solution // the row of the newest fix
 }
 
 func newReckonLoop(cfg Config) *reckonLoop {
 	return &reckonLoop{
-		feed:   wheelFeed{rolls: ring.NewWindow[heldRoll](historySamples(cfg.MaxDelay + filterSlack))},
-		filter: ekf.New(mech.EncoderStates), phi: ekf.NewTransition(mech.EncoderStates),
+		antennaBody: cfg.AntennaBody,
+		feed:        wheelFeed{rolls: ring.NewWindow[heldRoll](historySamples(cfg.MaxDelay + filterSlack))},
+		filter:      ekf.New(mech.EncoderStates), phi: ekf.NewTransition(mech.EncoderStates),
 	}
 }
 
@@ -70,7 +72,11 @@ func (l *Loop) reckon(ev *Event, c *Correction) *Solution {
 	if paced && ev.Fix.Time.Sub(r.feed.newest) <= MaxIMUGap+r.lag {
 		return nil
 	}
-	return l.receiverRow(&ev.Fix)
+	row := l.receiverRow(&ev.Fix)
+	if row != nil && row.Mode == ModeGNSS && r.feed.begun {
+		row.moveUnheaded(l.outputBody.Sub(r.antennaBody))
+	}
+	return row
 }
 
 // takeUp replaces the model by a correction's, unless the rolls since then are not all kept.
@@ -114,6 +120,7 @@ func (l *Loop) wheelRow() *Solution {
 	if !r.running {
 		if *row = r.fix.CarriedTo(row.Time); row.Mode == ModeGNSS {
 			row.Waiting = WaitingMotion
+			row.moveUnheaded(l.outputBody.Sub(r.antennaBody))
 		}
 		row.Resets = l.basis.resets
 		return row
@@ -143,6 +150,15 @@ func (s *Solution) setReckoned(n *mech.Encoder, outputBody geo.Vec3) {
 	s.AttitudeSigma.YawRad, s.BodyToNED = min(root(n.Filter().Covariance(&j, &j)[0].X+n.Slip.Crab), math.Pi), s.Attitude.BodyToNED()
 
 	s.VehicleAttitude = s.Attitude // with no IMU, the body is the vehicle
+}
+
+// moveUnheaded takes a fix's row to another point of a level vehicle that may face any way.
+func (s *Solution) moveUnheaded(offsetBody geo.Vec3) {
+	s.Position.HeightM -= offsetBody.Z
+	if around := (offsetBody.X*offsetBody.X + offsetBody.Y*offsetBody.Y) / 2; around > 0 && s.PositionSigma.N > 0 && s.PositionSigma.E > 0 {
+		s.PositionCov = s.PositionCov.Add(geo.Diag(geo.Vec3{X: around, Y: around}))
+		s.PositionSigma = deviations(s.PositionCov.Diagonal())
+	}
 }
 
 // CarriedTo returns the row of a fix as it stands at a time close by: moved along its

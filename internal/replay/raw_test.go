@@ -164,6 +164,16 @@ func TestABaseFarFromItsStatedPlaceIsAWarning(t *testing.T) {
 	}
 }
 
+func TestABasePlacedByItsHeaderIsAWarning(t *testing.T) {
+	opts := withRaw(t, epochs(t, "rtk/rover.obs", 3), epochs(t, "rtk/base.obs", 3), "rtk/broadcast.nav")
+	for ecef, want := range map[geo.Vec3]bool{{}: true, {X: -3959400.631, Y: 3385704.533, Z: 3667523.111}: false} {
+		opts.Solver.BaseECEF = ecef
+		if _, summary := solve(t, opts); strings.Contains(strings.Join(summary.Warnings, "\n"), "RINEX header") != want {
+			t.Errorf("with base.ecef %v: warnings %q", ecef, summary.Warnings)
+		}
+	}
+}
+
 func TestWheelsAndRawDataNeedNoIMU(t *testing.T) {
 	const samples, start = 100, 1316327400
 	wheels := "t,left,right\n"

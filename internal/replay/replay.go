@@ -188,6 +188,9 @@ func (r *run) start(ctx context.Context, opts Options) error {
 			return err
 		}
 	}
+	if b := r.base; b != nil && b.source != nil && !b.isStream && opts.Solver.BaseECEF == (geo.Vec3{}) {
+		r.summary.Warnings = append(r.summary.Warnings, b.path+": the base's position comes from its RINEX header, which is often metres off, and the solution is off by as much: set base.ecef")
+	}
 	r.origin, r.hasOrigin = r.streams[0].first.time, true
 	return nil
 }
@@ -267,20 +270,6 @@ func (r *run) write(solution *engine.Solution) error {
 	return r.printer.print(solution)
 }
 
-// standIn returns the row of a sample that ends a silence, when the engine has already
-// given its time to a fix: that fix's row, or an empty one if the fix is from later.
-func (r *run) standIn(t clock.Time) *engine.Solution {
-	if r.imu == nil { // or the wheels cannot steer, and the fixes are all there is
-		r.empty = r.unwritten.CarriedTo(t)
-		return &r.empty
-	}
-	if r.unwritten.Time != t {
-		r.empty = engine.Solution{Time: t, Resets: r.unwritten.Resets, Waiting: engine.WaitingIMU}
-		return &r.empty
-	}
-	return &r.unwritten
-}
-
 // withheld reports whether t lies in an outage. With GNSS alone, the solver's input asks
 // before there is a row to count from.
 func (r *run) withheld(t clock.Time) bool {
@@ -288,19 +277,4 @@ func (r *run) withheld(t clock.Time) bool {
 		r.origin = t
 	}
 	return slices.ContainsFunc(r.outages, func(o Outage) bool { return o.covers(t.Sub(r.origin)) })
-}
-
-// fitsBetweenSamples reports whether a row that is not an IMU sample's may stand at t.
-// Each sample has its row, the first row is a sample's, and time strictly increases.
-func (r *run) fitsBetweenSamples(t clock.Time) bool {
-	if next := r.pace.head(); next != nil && next.Time.Sub(t) < record.TimeResolution {
-		return false
-	}
-	if r.summary.Rows == 0 {
-		return r.pace == nil
-	}
-	if r.imu == nil && r.pace != nil && t.Sub(r.pacedAt) <= engine.MaxIMUGap {
-		return false
-	}
-	return t.Sub(r.summary.Last) >= record.TimeResolution
 }
