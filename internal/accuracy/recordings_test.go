@@ -160,7 +160,7 @@ var slowTrials = []trial{
 	tokyo.with(late, 2.882, 7.149, 0.485),
 	tokyo.with(early, 3.482, 10.817, 0.717),
 	atSpeed(biasX, 0.356, 0.913, 0.327),
-	atSpeed(biasY, 0.464, 1.115, 0.303),
+	atSpeed(biasY, 0.287, 0.590, 0.293),
 	atSpeed(everything, 1.768, 2.492, 0.832),
 }
 
