@@ -3,9 +3,7 @@ package daemon
 import (
 	"io"
 	"testing"
-	"time"
 
-	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
 	"navd/internal/fieldlog"
@@ -26,18 +24,14 @@ func TestEncodersWithNoIMUAreReckonedAndTheLogRepeatsThem(t *testing.T) {
 	list := &rowList{}
 	d := New(s.Engine(), []Source{script{}}, []Sink{list})
 	d.addLog(store.OS{}, s, nil)
+	keepInStep(d)
 	_, stop := background(t, d)
 	var samples int
-	var paused clock.Time
 	for arrival, ev := range run.Events() {
 		at := booted.Add(arrival.Sub(scenario.Start))
 		d.feeds[0].Put(&Input{Event: ev, Arrival: at, Made: at})
 		if ev.Kind == engine.KindWheel {
 			samples++
-		}
-		if arrival.Sub(paused) > time.Second { // or the filter may be too far behind to be heard
-			paused = arrival
-			time.Sleep(20 * ms)
 		}
 	}
 	stop()

@@ -24,7 +24,6 @@ type restartingRig struct {
 	speedMPerS            float64
 	vehicle, otherVehicle string
 	sets                  []string
-	poseAfter             uint64 // so many inputs are enough to take up the pose, and all come before it moves
 }
 
 // drive runs a whole daemon through a simulated drive. It returns its messages, its rows and its log.
@@ -38,6 +37,7 @@ func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (
 	}
 	list = &rowList{}
 	d.sinks = append(d.sinks, list)
+	keepInStep(d)
 	log, stop := background(t, d)
 	var given uint64
 	for arrival, event := range run.Events() {
@@ -45,11 +45,6 @@ func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (
 		d.feeds[0].Put(&Input{Event: event, Arrival: at, Made: at})
 		if given++; given%1000 == 0 {
 			eventually(t, "the log to keep up", func() bool { return d.fieldLog.Status().Sent+4000 > given })
-		}
-		if given == rig.poseAfter && d.memory.loaded.Pose != nil { // or the fast loop may outrun the filter
-			eventually(t, "the pose to be taken up", func() bool { // and the newest correction not to be stale
-				return d.Status().Filter.Restored != engine.NotRestored && d.inputs.Len() == 0 && d.liveness.filter.backlog() == 0
-			})
 		}
 	}
 	eventually(t, "the log, whose last part takes all that is left", func() bool { return d.fieldLog.Status().Sent+100 > given })
@@ -63,14 +58,14 @@ func (rig *restartingRig) drive(t *testing.T, s sim.Scenario, stateDir string) (
 func TestTheNextRunStartsFromSavedStateAndItsLogRepeats(t *testing.T) {
 	for name, rig := range map[string]*restartingRig{
 		"encoders": {
-			scenario: sim.Encoders(1), speedMPerS: 1.5, vehicle: "rover", otherVehicle: "car", poseAfter: 120,
+			scenario: sim.Encoders(1), speedMPerS: 1.5, vehicle: "rover", otherVehicle: "car",
 			sets: []string{
 				"imu.driver=none", "gnss.lever_arm=[0.2,0,-0.4]", "wheel.radius=0.1", "wheel.ticks_per_turn=2048", "wheel.track=0.5",
 				"log.part_size=0.01",
 			},
 		},
 		"car": {
-			scenario: sim.Car(1), speedMPerS: 12, vehicle: "car", otherVehicle: "rover", poseAfter: 300,
+			scenario: sim.Car(1), speedMPerS: 12, vehicle: "car", otherVehicle: "rover",
 			sets: []string{"gnss.lever_arm=[0.3,-0.2,-1]", "log.part_size=0.03"},
 		},
 	} {
