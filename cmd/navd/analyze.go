@@ -63,9 +63,8 @@ func addDesignFlags(cmd *cobra.Command) func(args []string, run uint64) (design,
 			settings, err = loadSettings()
 		} else {
 			var text bytes.Buffer
-			_ = simulated.WriteSettings(&text)           // a buffer does not fail
-			sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
-			settings, err = config.Parse("the settings of "+d.name, text.Bytes(), sets)
+			_ = simulated.WriteSettings(&text) // a buffer does not fail
+			settings, err = config.Parse("the settings of "+d.name, text.Bytes(), setFlags(cmd))
 		}
 		if err != nil {
 			return d, err

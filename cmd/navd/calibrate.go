@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"navd/internal/calibrate"
-	"navd/internal/config"
 )
 
 func newCalibrateCommand() *cobra.Command {
@@ -71,9 +70,8 @@ LOG is a field log: a file, the parts of a run, or a folder. Of the settings, on
 		var swing calibrate.Swing
 		logged, warnings, err := source.Read(cmd.Context(), swing.Add)
 		printWarnings(cmd, warnings)
-		if err == nil && logged != nil && !cmd.Flags().Changed("config") {
-			sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
-			settings, err = config.Parse("the settings in "+source.String(), logged, sets)
+		if err == nil {
+			settings, err = preferLogged(cmd, settings, source.String(), logged)
 		}
 		if err != nil {
 			return err

@@ -87,8 +87,7 @@ func (f *calibrateIMUFlags) check(source calibrate.Source) error {
 func (f *calibrateIMUFlags) calibrate(cmd *cobra.Command, source calibrate.Source, settings config.Settings) (err error) {
 	var out *record.File
 	if f.out != "" {
-		settingsFile, _ := cmd.Flags().GetString("config") // addSettingsFlags made it
-		if out, err = record.Create(f.out, slices.Concat(source.Log, []string{source.CSV, source.Fixes, settingsFile})...); err != nil {
+		if out, err = record.Create(f.out, slices.Concat(source.Log, []string{source.CSV, source.Fixes, configFlag(cmd)})...); err != nil {
 			return err
 		}
 		defer out.Discard()
@@ -129,9 +128,8 @@ func (f *calibrateIMUFlags) fit(cmd *cobra.Command, source calibrate.Source, set
 	var recording imucal.Recording
 	logged, warnings, err := source.Events(cmd.Context(), recording.Add)
 	printWarnings(cmd, warnings)
-	if err == nil && logged != nil && !cmd.Flags().Changed("config") {
-		sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
-		settings, err = config.Parse("the settings in "+source.String(), logged, sets)
+	if err == nil {
+		settings, err = preferLogged(cmd, settings, source.String(), logged)
 	}
 	if err != nil {
 		return found, err

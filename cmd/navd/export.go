@@ -67,9 +67,3 @@ func addRunFlag(cmd *cobra.Command) func(paths []string) ([]string, error) {
 		return files, err
 	}
 }
-
-func printWarnings(cmd *cobra.Command, warnings []string) {
-	for _, warning := range warnings {
-		cmd.PrintErrln("navd: warning:", warning)
-	}
-}

@@ -93,7 +93,7 @@ func (o *gravityOptions) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	inputs := append([]string{o.imu, o.gnss, cmd.Flag("config").Value.String()}, logs...)
+	inputs := append([]string{o.imu, o.gnss, configFlag(cmd)}, logs...)
 	plot, err := panels.Create(o.plot, inputs...)
 	if err != nil {
 		return err
@@ -131,9 +131,8 @@ func (o *gravityOptions) estimate(cmd *cobra.Command, logs []string) (*gravimetr
 	} else if err = rec.ReadFile(ctx, o.imu, record.IMU, o.Progress); err == nil {
 		err = rec.ReadFile(ctx, o.gnss, record.Fix, o.Progress)
 	}
-	if err == nil && rec.Settings != nil && !cmd.Flags().Changed("config") {
-		sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
-		settings, err = config.Parse("the settings in "+name, rec.Settings, sets)
+	if err == nil {
+		settings, err = preferLogged(cmd, settings, name, rec.Settings)
 	}
 	if err != nil {
 		return nil, err

@@ -82,6 +82,16 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	return exitFailure
 }
 
+func printWarnings(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		if service.IsJournal(cmd.ErrOrStderr()) {
+			newDaemonLog(cmd).Warn(warning)
+		} else {
+			cmd.PrintErrln("navd: warning:", warning)
+		}
+	}
+}
+
 func newDaemonLog(cmd *cobra.Command) *slog.Logger {
 	return slog.New(service.NewHandler(cmd.ErrOrStderr()))
 }

@@ -140,16 +140,15 @@ func (o *replayOptions) files() []string {
 }
 
 func (o *replayOptions) replayLog(cmd *cobra.Command, logs []string, outages []replay.Outage, views record.Views) (err error) {
-	opts := replay.LogOptions{Config: cmd.Flag("config").Value.String(), Outages: outages, Views: views, Smooth: o.smooth, Observer: o.observer}
-	if opts.Sets, err = cmd.Flags().GetStringArray("set"); err != nil {
-		return err
-	}
+	opts := replay.LogOptions{Config: configFlag(cmd), Sets: setFlags(cmd), Outages: outages, Views: views, Smooth: o.smooth, Observer: o.observer}
 	if opts.Files, err = o.findLog(logs); err != nil {
 		return err
 	}
 	return o.deliver(cmd, opts.Files, func(out, terminal io.Writer) (replay.Summary, error) {
 		opts.Progress = terminal
-		return replay.RunLog(cmd.Context(), opts, out)
+		summary, err := replay.RunLog(cmd.Context(), opts, out)
+		printWarnings(cmd, summary.Settings.Warnings)
+		return summary, err
 	})
 }
 
@@ -165,7 +164,7 @@ func (o *replayOptions) write(cmd *cobra.Command, inputs []string, job replayJob
 	}
 	out, terminal, commit := cmd.OutOrStdout(), cmd.ErrOrStderr(), func() error { return nil }
 	if o.out != "" && o.out != "-" {
-		file, err := record.Create(o.out, append(inputs, cmd.Flag("config").Value.String())...)
+		file, err := record.Create(o.out, append(inputs, configFlag(cmd))...)
 		if err != nil {
 			return err
 		}

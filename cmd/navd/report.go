@@ -111,7 +111,7 @@ func (o *reportOptions) deliver(cmd *cobra.Command, inputs []string, job replayJ
 	inputs = slices.DeleteFunc(slices.Clone(inputs), func(name string) bool { return name == "" })
 	var page *record.File
 	if o.out != "" && o.out != "-" {
-		if page, err = record.Create(o.out, slices.Concat(inputs, []string{o.reference, cmd.Flag("config").Value.String()})...); err != nil {
+		if page, err = record.Create(o.out, slices.Concat(inputs, []string{o.reference, configFlag(cmd)})...); err != nil {
 			return err
 		}
 		defer page.Discard()

@@ -2,10 +2,14 @@ package main
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"navd/internal/testenv"
 )
 
 func TestExitStatusAndLastLine(t *testing.T) {
@@ -35,6 +39,22 @@ func TestExitStatusAndLastLine(t *testing.T) {
 		root.SetErr(&output)
 		if status := execute(t.Context(), root); status != want.status || output.String() != want.stderr {
 			t.Errorf("%s: status %d and %q, want %+v", args, status, output.String(), want)
+		}
+	}
+}
+
+func TestACutLineOfSettingsIsToldOnce(t *testing.T) {
+	log := filepath.Join(testenv.Root(t), "internal", "fieldlog", "testdata", "version1.mcap")
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("cut.toml", []byte("vehicle = \"car\"\ngnss.lever_arm = [0.3,"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	wantCommand(t, 0, "sim car --duration 5 --out s")
+	for _, args := range [][]string{
+		{"replay", "--gnss", "s/fixes.csv"}, {"replay", log}, {"report", "--gnss", "s/fixes.csv", "--reference", "s/truth.csv"},
+	} {
+		if _, messages := runOffline(t, 0, append(args, "--config", "cut.toml")...); strings.Count(messages, "warning: cut.toml:2: dropped the last line") != 1 {
+			t.Errorf("%s: %s", args, messages)
 		}
 	}
 }

@@ -24,7 +24,7 @@ const maxFileBytes = 256 << 10
 var errTooLarge = fmt.Errorf("larger than %d KiB, so it is no settings file", maxFileBytes>>10)
 
 // Load returns the defaults, changed by the file at path unless that is empty, and
-// then by each "key=value" of sets in turn. Any error is an *Error.
+// then by each "key=value" of sets in turn. Any error is an *Error, and may come with Warnings.
 func Load(path string, sets []string) (Settings, error) {
 	if path == "" {
 		return Parse(path, nil, sets)
@@ -36,7 +36,12 @@ func Load(path string, sets []string) (Settings, error) {
 	if err != nil {
 		return Settings{}, &Error{path, err}
 	}
-	return Parse(path, text, sets)
+	text, cutLine := withoutCutLine(text)
+	s, err := Parse(path, text, sets)
+	if cutLine > 0 {
+		s.Warnings = []string{fmt.Sprintf("%s:%d: dropped the last line, which has no end and looks cut short", path, cutLine)}
+	}
+	return s, err
 }
 
 // Parse is Load for the text of a file, which errors call by name.

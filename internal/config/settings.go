@@ -33,6 +33,8 @@ type Settings struct {
 	Log     Log
 	State   struct{ Dir string }
 	Web     struct{ Listen string } // host:port; empty: no server
+
+	Warnings []string // what Load left out of the file
 }
 
 // The values of imu.driver that name no chip.
