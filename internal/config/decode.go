@@ -13,18 +13,29 @@ import (
 // booleanLine matches a line that sets a key to true or false, in any letter case.
 var booleanLine = regexp.MustCompile(`(?im)^[\w. \t]+=[ \t]*(true|false)\b`)
 
+// textOrNoBreakSpace matches a comment or a string whole, so that a space within one is not matched alone.
+var textOrNoBreakSpace = regexp.MustCompile(`#.*|"""(?s:\\.|[^\\])*?"{3,5}|'''(?s:.*?)'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|\x{a0}`)
+
 // decodeTOML reads a document whose keys and booleans may be in any letter case.
 // The keys come out in lower case.
 func decodeTOML(document []byte) (map[string]any, error) {
 	var table map[string]any
-	if err := toml.Unmarshal(lowerBooleans(document), &table); err != nil {
+	if err := toml.Unmarshal(tidy(document), &table); err != nil {
 		return nil, err
 	}
 	lower := map[string]any{}
 	return lower, mergeLower(lower, table)
 }
 
-func lowerBooleans(document []byte) []byte {
+// tidy makes TOML of what has only one reading: booleans in any letter case, and the
+// no-break spaces that come with a line copied from a web page. Lines keep their numbers.
+func tidy(document []byte) []byte {
+	document = textOrNoBreakSpace.ReplaceAllFunc(document, func(match []byte) []byte {
+		if string(match) == "\u00a0" {
+			return []byte(" ")
+		}
+		return match
+	})
 	return booleanLine.ReplaceAllFunc(document, func(line []byte) []byte { return []byte(strings.ToLower(string(line))) })
 }
 

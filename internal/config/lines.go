@@ -23,7 +23,7 @@ func keyLines(document []byte) map[string]int {
 		}
 	}
 	table, repeats := "", map[string]int{}
-	for x.parser.Reset(lowerBooleans(document)); x.parser.NextExpression(); {
+	for x.parser.Reset(tidy(document)); x.parser.NextExpression(); {
 		switch node := x.parser.Expression(); node.Kind {
 		case unstable.Table:
 			table, _ = x.key("", node)

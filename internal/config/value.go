@@ -25,7 +25,15 @@ func (v value) fail(format string, args ...any) {
 	v.src.fail(v.path, fmt.Errorf("%s: %w", v.path, fmt.Errorf(format, args...)))
 }
 
-func (v value) expected(what string) { v.fail("must be %s, not %s", what, describe(v.data)) }
+func (v value) expected(what string) {
+	advice := ""
+	if text, ok := v.data.(string); ok && strings.Contains(what, "number") {
+		if _, err := strconv.ParseFloat(text, 64); err == nil {
+			advice = ": write a number with no quotes"
+		}
+	}
+	v.fail("must be %s, not %s%s", what, describe(v.data), advice)
+}
 
 func describe(data any) string {
 	switch data := data.(type) {

@@ -17,7 +17,7 @@ var goodJSON = []string{
 	` { "note" : {"ax":1,"b":"]}\\"} , "temp \u00b0C":1, "temp":null, "mono" : 12.5 , ` + imuFields + " }\r\n",
 	`{"ax":[1,"old"],"delay":0.02,` + imuFields + `}`,
 	`{"t":null,` + imuFields + `}`,
-	`{"lat":40,"lon":-105,"h":null,"vn":1,"ve":2,"sn":0.5,"fix":"flo\u0061t","typ\u0065":"fix","t":1,"mono":2}`,
+	`{"lat":40,"lon":-105,"h":null,"vn":1,"ve":2,"sn":0.5,"fix":" flo\u0061t ","typ\u0065":"fix ","t":1,"mono":2}`,
 	`{"type":"fix"}`,
 }
 
@@ -56,7 +56,8 @@ var badJSON = map[string]string{
 	`{}`:                                "field type: a value is needed, one of [imu fix wheel ",
 	`{"type":"sonar"}`:                  `field type: "sonar": not one of [imu fix wheel `,
 	`{` + imuFields + `,"gz":null}`:     "field gz: a value is needed",
-	`{` + imuFields + `,"ay":"2"}`:      `field ay: "\"2\"": not a number`,
+	`{` + imuFields + `,"ay":"2"}`:      `field ay: "2": not a number but a string`,
+	`{` + imuFields + `,"t":"2"}`:       `field t: "2": not a number but a string`,
 	`{` + imuFields + `,"ay":1e999}`:    `field ay: "1e999": not a finite number`,
 	`{` + imuFields + `,"ay":1e9}`:      "field ay: 1e+09: acceleration",
 	`{` + imuFields + `,"t":1.7e12}`:    `field t: "1.7e12": time is beyond`,

@@ -24,6 +24,7 @@ const (
 
 var (
 	errNotWord       = errors.New("not a string")
+	errQuotedNumber  = errors.New("not a number but a string: send a number with no quotes, or null")
 	errNegativeDelay = errors.New("negative, but it says how old the reading is")
 )
 
@@ -69,11 +70,13 @@ func (p *JSONParser) parseFields() error {
 	for i := range kind.columns {
 		c := &kind.columns[i]
 		text := p.object.get(c.name)
-		if text != nil && c.words != nil {
-			if text[0] != '"' {
-				return badCell(c.name, text, errNotWord)
-			}
-			text = p.object.unquote(text)
+		switch isString := text != nil && text[0] == '"'; {
+		case isString && c.words != nil:
+			text = bytes.Trim(p.object.unquote(text), " ")
+		case isString:
+			return badCell(c.name, p.object.unquote(text), errQuotedNumber)
+		case text != nil && c.words != nil:
+			return badCell(c.name, text, errNotWord)
 		}
 		if err := kind.parseCell(&p.values, i, text); err != nil {
 			return err
@@ -94,7 +97,7 @@ func (p *JSONParser) parseType() (*Kind, error) {
 		return nil, fmt.Errorf("type: %w, one of %v", errNoValue, kinds)
 	}
 	if text[0] == '"' {
-		text = p.object.unquote(text)
+		text = bytes.Trim(p.object.unquote(text), " ")
 		for _, kind := range kinds {
 			if bytes.EqualFold(text, []byte(kind.name)) {
 				return kind, nil
@@ -110,6 +113,9 @@ func (p *JSONParser) parseStamp() error {
 		text := p.object.get(name)
 		if text == nil {
 			continue
+		}
+		if text[0] == '"' {
+			return badCell(name, p.object.unquote(text), errQuotedNumber)
 		}
 		t, err := clock.ParseTime(text)
 		if err != nil {
