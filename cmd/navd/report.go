@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"navd/internal/config"
 	"navd/internal/mcap"
 	"navd/internal/progress"
 	"navd/internal/record"
@@ -27,6 +28,7 @@ type reportOptions struct {
 	collector      report.Collector
 	reference, out string
 	json           bool
+	ofLog          bool
 }
 
 func newReportCommand() *cobra.Command {
@@ -49,7 +51,7 @@ only what its rows show.`,
 	o.replay.addInputFlags(cmd)
 	o.replay.observer, o.replay.deliver = &o.collector, o.deliver
 	flags := cmd.Flags()
-	flags.StringVar(&o.reference, "reference", "", "score the solution against this CSV `FILE`: t,lat,lon, and any of h,vn,ve,vd,roll,pitch,yaw")
+	flags.StringVar(&o.reference, "reference", "", "score the solution against this CSV `FILE`: t,lat,lon, and any of h,vn,ve,vd,roll,pitch,yaw, or as [files.reference] says")
 	flags.StringVar(&o.out, "out", "", "write the page to this `FILE`, or for - to standard output (default "+defaultReportPage+", and none with --json)")
 	flags.BoolVar(&o.json, "json", false, "print the findings and figures as JSON")
 	return cmd
@@ -63,9 +65,11 @@ func (o *reportOptions) run(cmd *cobra.Command, args []string) error {
 	case len(args) == 0 && !hasFiles:
 		return errors.New("nothing to report: name a field log or a solution, or give --imu FILE, --gnss FILE or both")
 	case len(args) != 1 || isFieldLog(args[0]):
+		o.ofLog = len(args) > 0
 		return o.replay.run(cmd, args)
-	case hasFiles || slices.ContainsFunc([]string{"config", "set", "outage", "state", "run"}, cmd.Flags().Changed):
-		return fmt.Errorf("%s: a solution is reported as it is, with no flag but --reference, --out and --json: leave out the others, or the solution", args[0])
+	case hasFiles || slices.ContainsFunc([]string{"outage", "state", "run"}, cmd.Flags().Changed),
+		o.reference == "" && slices.ContainsFunc([]string{"config", "set"}, cmd.Flags().Changed):
+		return fmt.Errorf("%s: a solution is reported as it is, with no flag but --out, --json, and --reference with its settings: leave out the others, or the solution", args[0])
 	}
 	return o.deliver(cmd, args, func(_, terminal io.Writer) (summary replay.Summary, err error) {
 		file, err := os.Open(args[0])
@@ -142,12 +146,16 @@ func (o *reportOptions) deliver(cmd *cobra.Command, inputs []string, job replayJ
 
 func (o *reportOptions) gather(cmd *cobra.Command, inputs []string, job replayJob) (*report.Report, error) {
 	if o.reference != "" {
+		files, err := o.describedFiles(cmd)
+		if err != nil {
+			return nil, err
+		}
 		file, err := os.Open(o.reference)
 		if err != nil {
 			return nil, fmt.Errorf("--reference: %w", err)
 		}
 		defer file.Close() //nolint:errcheck // it is only read
-		if err := o.collector.Compare(file, o.reference); err != nil {
+		if err := o.collector.Compare(file, o.reference, files); err != nil {
 			return nil, err
 		}
 	}
@@ -157,6 +165,23 @@ func (o *reportOptions) gather(cmd *cobra.Command, inputs []string, job replayJo
 		return nil, err
 	}
 	return o.collector.Finish(inputs, &summary)
+}
+
+// describedFiles returns the settings' [files]. The replay of a log loads the settings for
+// itself, and may complete them from the log, so only what tells of files is taken here.
+func (o *reportOptions) describedFiles(cmd *cobra.Command) (record.Files, error) {
+	if !o.ofLog {
+		settings, err := o.replay.loadSettings()
+		return settings.Files, err
+	}
+	path, sets := configFlag(cmd), setFlags(cmd)
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // a pipe can be read only once
+		path, sets = "", slices.DeleteFunc(sets, func(set string) bool {
+			return !strings.HasPrefix(strings.ToLower(strings.TrimSpace(set)), "files")
+		})
+	}
+	settings, err := config.Load(path, sets)
+	return settings.Files, err
 }
 
 func writeReportPage(out io.Writer, r *report.Report) error {

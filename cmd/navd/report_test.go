@@ -2,9 +2,15 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"navd/internal/clock"
 )
 
 func TestReportOfFilesALogAndASolution(t *testing.T) {
@@ -54,4 +60,51 @@ func TestReportOfFilesALogAndASolution(t *testing.T) {
 		wantCommand(t, 1, "report "+args, message)
 	}
 	wantPage("report.html", "Error in yaw")
+}
+
+func TestReportReadsAnotherProgramsReference(t *testing.T) {
+	t.Chdir(t.TempDir())
+	wantCommand(t, 0, "sim car --out s --duration 30 --rate 20")
+	const files = "--config s/navd.toml --imu s/imu.csv --gnss s/fixes.csv"
+	wantCommand(t, 0, "replay --out solution.csv "+files)
+	logDemo(t)
+	wantCommand(t, 0, "replay logs --out logged.csv")
+
+	for run, own := range map[string]string{files: "s/truth.csv", "solution.csv": "s/truth.csv", "logs --set vehicle=car": "logged.csv"} {
+		week := writeAsKFGINS(t, own, "truth.nav")
+		errorsOf := func(reference string) string {
+			var got struct{ Errors []json.RawMessage }
+			if err := json.Unmarshal([]byte(wantCommand(t, 0, "report --json "+run+" --reference "+reference)), &got); err != nil || len(got.Errors) == 0 {
+				t.Fatalf("%s: got %s, %v", run, got.Errors, err)
+			}
+			return fmt.Sprintf("%s", got.Errors)
+		}
+		got := errorsOf(fmt.Sprint("truth.nav --set files.reference.preset=kf-gins --set files.reference.week=", week))
+		if want := errorsOf("plain.csv"); got != want {
+			t.Errorf("%s:\n got %s\nwant %s", run, got, want)
+		}
+	}
+	wantCommand(t, 1, "report solution.csv --reference truth.nav --set files.reference.preset=kf-gins", "no epoch within the run", "files.reference.time")
+}
+
+// writeAsKFGINS writes a track's whole rows in that form, and as plain.csv in navd's. It returns their week.
+func writeAsKFGINS(t *testing.T, from, to string) (week int) {
+	t.Helper()
+	text, err := os.ReadFile(from)
+	if err != nil {
+		t.Fatal(err)
+	}
+	theirs, plain := "", "t,lat,lon,h,vn,ve,vd,roll,pitch,yaw\n"
+	for line := range strings.Lines(string(text)) {
+		cells := strings.Split(line, ",")[:10]
+		if at, err := clock.ParseTime(cells[0]); err == nil && !slices.Contains(cells, "") {
+			week = int(time.Duration(at) / clock.Week)
+			theirs += fmt.Sprintf("%d  %.6f  %s\n", week, (time.Duration(at) % clock.Week).Seconds(), strings.Join(cells[1:], "  "))
+			plain += strings.Join(cells, ",") + "\n"
+		}
+	}
+	if err := errors.Join(os.WriteFile(to, []byte(theirs), 0o600), os.WriteFile("plain.csv", []byte(plain), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return week
 }

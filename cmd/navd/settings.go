@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"navd/internal/config"
 )
@@ -23,8 +24,7 @@ func addSettingsFlags(cmd *cobra.Command) func() (config.Settings, error) {
 func configFlag(cmd *cobra.Command) string { return cmd.Flag("config").Value.String() }
 
 func setFlags(cmd *cobra.Command) []string {
-	sets, _ := cmd.Flags().GetStringArray("set") // addSettingsFlags made it
-	return sets
+	return cmd.Flag("set").Value.(pflag.SliceValue).GetSlice()
 }
 
 // preferLogged returns the settings that a field log holds, changed by --set. With --config,

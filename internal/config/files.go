@@ -41,6 +41,9 @@ var presets = map[*record.Kind]map[string]record.Foreign{
 	record.Fix: {
 		"kf-gins": {Columns: strings.Fields("t lat lon h sn se sd"), Time: record.TimeWeek},
 	},
+	record.Reference: { // its week is skipped, so that all three files count from the same one
+		"kf-gins": {Columns: strings.Fields("- t lat lon h vn ve vd roll pitch yaw"), Time: record.TimeWeek},
+	},
 }
 
 // fileTable gathers one table of [files]. Its keys are applied last, so that they change a

@@ -75,6 +75,27 @@ func TestOtherLoggersFiles(t *testing.T) {
 	}
 }
 
+func TestAnotherProgramsReference(t *testing.T) {
+	s := mustLoad(t, "[files.reference]\nnames = {t = 'UTC', lat = 'Latitude', lon = 'Longitude'}\ntime = 'iso'\nscale = {lat = 1e-7, lon = 1e-7, sn = 0.01}\n")
+	rows, err := s.Files.NewReferenceReader(strings.NewReader("A survey\nLatitude;Longitude;UTC;sn\n305000000;10;2017-01-01 00:00:00;2,5\n"), "f")
+	if err != nil {
+		t.Fatal(err)
+	}
+	row, err := rows.Next()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprintf("%s %.4f %.4f", row.Time, row.Position.LatRad/geo.Degree, row.PositionSigma.N); got != "1167264018.000000 30.5000 0.0250" {
+		t.Errorf("got %s", got)
+	}
+	if _, err := s.Files.NewReferenceReader(strings.NewReader("t,lat,lon\n1,2,3\n"), "f"); err == nil || !strings.HasSuffix(err.Error(), "[files.reference]") {
+		t.Errorf("a file that is not as described: %v", err)
+	}
+	if _, err := loadText(t, "files.reference.columns = 't,lat,h'\n"); err == nil || !strings.Contains(err.Error(), ":1: files.reference.columns: a solution or a reference") {
+		t.Errorf("too few columns: %v", err)
+	}
+}
+
 func TestFileKeysAreDocumentedAndNotLogged(t *testing.T) {
 	reference := read(t, testenv.Root(t), "configs", "reference.toml")
 	for key := range (fileTables{}).keys() {

@@ -49,13 +49,7 @@ type CSVReader struct {
 // NewCSVReader reads the header of the file that errors are to call name.
 func NewCSVReader(in io.Reader, name string, kind *Kind) (*CSVReader, error) {
 	r := &CSVReader{name: name, kind: kind, table: newTable(in)}
-	err := r.table.findHeader(func(cells [][]byte) error {
-		h, err := parseHeader(kind, cells)
-		if err == nil {
-			r.header, r.table.numbers.read = h, append([]int{h.time, h.arrival}, h.columns...)
-		}
-		return err
-	})
+	err := r.table.findHeader(r.useHeader)
 	if errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("%s: the file is empty: it needs a header and %s rows", name, kind)
 	}
@@ -63,6 +57,14 @@ func NewCSVReader(in io.Reader, name string, kind *Kind) (*CSVReader, error) {
 		return nil, r.atLine(err)
 	}
 	return r, nil
+}
+
+func (r *CSVReader) useHeader(cells [][]byte) error {
+	h, err := parseHeader(r.kind, cells)
+	if err == nil {
+		r.header, r.table.numbers.read = h, append([]int{h.time, h.arrival}, h.columns...)
+	}
+	return err
 }
 
 // Next returns the next row, which is valid until the next call, or io.EOF. The rows'

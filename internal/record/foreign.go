@@ -58,8 +58,8 @@ func TimeBaseNames() []string { return []string{"gps", "week", "unix", "iso", "c
 // Files holds the description of each kind of file that is not navd's own.
 type Files map[*Kind]*Foreign
 
-// Kinds returns every kind of input row.
-func Kinds() []*Kind { return slices.Clone(kinds) }
+// Kinds returns every kind of file that may be described.
+func Kinds() []*Kind { return append(slices.Clone(kinds), Reference) }
 
 // Check refuses a description that no file of the kind could meet. It returns the setting at fault.
 func (f *Foreign) Check(kind *Kind) (setting string, err error) {
@@ -81,7 +81,11 @@ func (f *Foreign) Check(kind *Kind) (setting string, err error) {
 	if err := checkNames(slices.Sorted(maps.Keys(f.Scale)), values); err != nil {
 		return "scale", err
 	}
-	if f.Columns != nil {
+	switch {
+	case f.Columns == nil:
+	case kind == Reference:
+		err = checkTrackHeader(cellsOf(f.Columns))
+	default:
 		_, err = parseHeader(kind, cellsOf(f.Columns))
 	}
 	return "columns", err

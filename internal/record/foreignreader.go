@@ -22,8 +22,7 @@ var errOnlyTime = errors.New("the row gives only its time")
 
 // foreignRows is what a CSVReader needs to read another logger's file.
 type foreignRows struct {
-	foreignClock
-	week       int // its place in a line
+	foreignTable
 	units      [maxColumns]Unit
 	increments bool
 
@@ -31,7 +30,6 @@ type foreignRows struct {
 	hasPrevious   bool
 	usual         time.Duration
 	gaps, gapLine int
-	cut, cutLine  int // lines of numbers above the first whole row, and the first of them
 }
 
 // NewReader is NewCSVReader for a file that may be described.
@@ -40,91 +38,21 @@ func (files Files) NewReader(in io.Reader, name string, kind *Kind) (*CSVReader,
 	if described == nil {
 		return NewCSVReader(in, name, kind)
 	}
-	f := &foreignRows{foreignClock: foreignClock{Foreign: described}, units: described.units(kind)}
+	f := &foreignRows{foreignTable: newForeignTable(described), units: described.units(kind)}
 	f.increments = slices.ContainsFunc(f.units[:], func(u Unit) bool { return u.Increment })
 	r := &CSVReader{name: name, kind: kind, table: newTable(in), foreign: f}
-	var err error
-	if f.Columns != nil {
-		err = r.findFirstRow()
-	} else {
-		err = r.table.findHeader(func(cells [][]byte) error { return r.useNames(f.rename(cells)) })
-	}
-	switch {
-	case errors.Is(err, io.EOF):
-		return nil, fmt.Errorf("%s: the file has no %s rows", name, kind)
-	case err != nil:
-		return nil, r.atLine(fmt.Errorf("%w; see the settings in [files.%s]", err, kind))
+	if err := f.start(r.table, name, kind, r.useHeader); err != nil {
+		return nil, err
 	}
 	return r, nil
 }
 
-// useNames takes names for those of a line's cells.
-func (r *CSVReader) useNames(names []string) error {
-	h, err := parseHeader(r.kind, cellsOf(names))
-	if err == nil {
-		r.header, r.foreign.week = h, slices.Index(names, weekColumn)
-		r.table.numbers.read = append([]int{h.time, h.arrival, r.foreign.week}, h.columns...)
-	}
-	return err
-}
-
-// findFirstRow passes over titles, a header and a cut line, to the first line that has all
-// the listed columns and a number for t.
-func (r *CSVReader) findFirstRow() error {
-	f, t := r.foreign, r.table
-	names, more := f.Columns, f.Columns[len(f.Columns)-1] == moreColumns
-	if more {
-		names = names[:len(names)-1]
-	}
-	timeAt := slices.Index(names, "t")
-	refusal, refusedLine := io.EOF, 0
-	for t.linesRead <= maxTitleLines {
-		if err := t.readLine(); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-		separator := t.splitByGuess()
-		if _, isComment := cutComment(t.raw); isComment || !slices.ContainsFunc(t.cells, isNumber) {
-			continue
-		}
-		width := len(t.cells)
-		for width > len(names) && !isFilled(t.cells[width-1]) {
-			width--
-		}
-		fits := width == len(names) || more && width > len(names)
-		if fits && looksLikeTime(t.cells[timeAt]) {
-			t.separator, t.held = separator, true
-			return r.useNames(append(slices.Clone(names), slices.Repeat([]string{skipColumn}, width-len(names))...))
-		}
-		refusal, refusedLine = fmt.Errorf("%d columns are listed, but this line has %d", len(names), width), t.line
-		if fits {
-			refusal = fmt.Errorf("column t: %s is no time", excerpt(t.cells[timeAt]))
-		}
-		if fits || isNumbers(t.cells) {
-			if f.cut++; f.cut == 1 {
-				f.cutLine = t.line
-			}
-		}
-	}
-	t.line = refusedLine
-	return refusal
-}
-
-func looksLikeTime(cell []byte) bool {
-	return isNumber(cell) || isFilled(cell) && cell[0]-'0' <= 9
-}
-
 // parseTime reads the cell at a place as a time.
 func (r *CSVReader) parseTime(cells [][]byte, place int) (clock.Time, error) {
-	switch f := r.foreign; {
-	case f == nil:
+	if r.foreign == nil {
 		return clock.ParseTime(cells[place])
-	case f.week == absent:
-		return f.read(cells[place], nil)
-	default:
-		return f.read(cells[place], cells[f.week])
 	}
+	return r.foreign.timeAt(cells, place)
 }
 
 // convert puts the values of the row at t into navd's units.
@@ -165,10 +93,8 @@ func (f *foreignRows) interval(t clock.Time, line int) time.Duration {
 	return usual
 }
 
-func (f *foreignRows) warnings(name string) (warnings []string) {
-	if f.cut > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s:%d: dropped a line above the first whole row, which looks cut short (%d in all)", name, f.cutLine, f.cut))
-	}
+func (f *foreignRows) warnings(name string) []string {
+	warnings := f.foreignTable.warnings(name)
 	if f.gaps > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s:%d: rows seem lost before this one, so its increments count for one usual interval (%d in all)", name, f.gapLine, f.gaps))
 	}

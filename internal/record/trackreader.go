@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,6 +24,17 @@ const maxTrackNumber = 1e15
 
 var errNoTrack = errors.New("a solution or a reference is CSV with the columns t,lat,lon or t,roll,pitch")
 
+// Reference stands in Files for the track that a solution is scored against. It is no input
+// row, so only a TrackReader reads it.
+var Reference = &Kind{name: "reference", columns: trackColumns()}
+
+func trackColumns() (columns []column) {
+	for _, name := range trackNumbers {
+		columns = append(columns, column{name: name})
+	}
+	return columns
+}
+
 // TrackReader streams a solution's CSV, or a reference with some of its columns. Only
 // the columns of the plain layout are read, and of those not fix and waiting.
 type TrackReader struct {
@@ -34,6 +46,9 @@ type TrackReader struct {
 	lastLine, skipped int
 	lastDecimals      int // of that line's last cell
 	cutLine           int
+
+	foreign *foreignTable              // nil for a file in navd's own form
+	factors [len(trackNumbers)]float64 // to navd's units; zero: 1
 }
 
 // NewTrackReader reads the header of the file that errors are to call name.
@@ -50,12 +65,37 @@ func NewTrackReader(in io.Reader, name string) (*TrackReader, error) {
 	return r, nil
 }
 
-func (r *TrackReader) parseHeader(cells [][]byte) error {
+// NewReferenceReader is NewTrackReader for a file that may be described.
+func (files Files) NewReferenceReader(in io.Reader, name string) (*TrackReader, error) {
+	described := files[Reference]
+	if described == nil {
+		return NewTrackReader(in, name)
+	}
+	f := newForeignTable(described)
+	r := &TrackReader{name: name, table: newTable(in), foreign: &f}
+	for i, column := range trackNumbers {
+		r.factors[i] = described.Scale[column]
+	}
+	if err := f.start(r.table, name, Reference, r.parseHeader); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func checkTrackHeader(cells [][]byte) error {
 	names := columnNames(cells)
 	has := func(name string) bool { return slices.Contains(names, name) }
 	if hasPair := has("lat") && has("lon") || has("roll") && has("pitch"); !hasPair || !has("t") {
 		return fmt.Errorf("%w, but this line is %s", errNoTrack, excerpt(bytes.Join(cells, []byte(","))))
 	}
+	return nil
+}
+
+func (r *TrackReader) parseHeader(cells [][]byte) error {
+	if err := checkTrackHeader(cells); err != nil {
+		return err
+	}
+	names := columnNames(cells)
 	r.width, r.time, r.mode = len(names), slices.Index(names, "t"), slices.Index(names, "mode")
 	for i, column := range trackNumbers {
 		r.columns[i] = slices.Index(names, column)
@@ -99,6 +139,9 @@ func (r *TrackReader) Next() (*engine.Solution, error) {
 
 // Warnings says what has been left out so far.
 func (r *TrackReader) Warnings() (warnings []string) {
+	if r.foreign != nil {
+		warnings = r.foreign.warnings(r.name)
+	}
 	if r.skipped > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s: skipped rows that have no time, or repeat one (%d in all)", r.name, r.skipped))
 	}
@@ -116,7 +159,7 @@ func (r *TrackReader) parse(cells [][]byte) (bool, error) {
 	if len(cells[r.time]) == 0 {
 		return false, nil
 	}
-	t, err := clock.ParseTime(cells[r.time])
+	t, err := r.parseTime(cells)
 	if err != nil {
 		return false, fmt.Errorf("column %w", badCell("t", cells[r.time], err))
 	}
@@ -127,7 +170,7 @@ func (r *TrackReader) parse(cells [][]byte) (bool, error) {
 			continue
 		}
 		x, err := strconv.ParseFloat(string(cells[place]), 64)
-		if err != nil || math.Abs(x) > maxTrackNumber || i == 0 && math.Abs(x) > 90 {
+		if x *= cmp.Or(r.factors[i], 1); err != nil || math.Abs(x) > maxTrackNumber || i == 0 && math.Abs(x) > 90 {
 			return false, fmt.Errorf("column %w", badCell(trackNumbers[i], cells[place], errors.New("not a number within its range")))
 		}
 		if !math.IsNaN(x) {
@@ -141,6 +184,13 @@ func (r *TrackReader) parse(cells [][]byte) (bool, error) {
 		}
 	}
 	return true, nil
+}
+
+func (r *TrackReader) parseTime(cells [][]byte) (clock.Time, error) {
+	if r.foreign == nil {
+		return clock.ParseTime(cells[r.time])
+	}
+	return r.foreign.timeAt(cells, r.time)
 }
 
 func decodeTrack(t clock.Time, v *[len(trackNumbers)]float64, given uint32) engine.Solution {

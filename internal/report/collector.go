@@ -44,8 +44,8 @@ type Collector struct {
 }
 
 // Compare makes the collector score the rows against a reference's CSV, which it reads as they come.
-func (c *Collector) Compare(in io.Reader, name string) error {
-	reader, err := record.NewTrackReader(in, name)
+func (c *Collector) Compare(in io.Reader, name string, files record.Files) error {
+	reader, err := files.NewReferenceReader(in, name)
 	if err != nil {
 		return err
 	}

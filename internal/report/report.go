@@ -116,7 +116,7 @@ func (r *Report) score(ref *reference) error {
 		return ref.err
 	}
 	if !ref.met {
-		return fmt.Errorf("%s: the reference has no epoch within the run, from t = %s to %s: give one of the same run, in GPS seconds",
+		return fmt.Errorf("%s: the reference has no epoch within the run, from t = %s to %s: give one of the same run, in GPS seconds or as files.reference.time says",
 			ref.name, r.Start, r.run.last.Time)
 	}
 	r.Reference = text(ref.name)

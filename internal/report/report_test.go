@@ -35,7 +35,7 @@ func simulate(t *testing.T, s sim.Scenario, cfg engine.Config) (*Report, *bytes.
 		truth = layout.AppendCSV(truth, &engine.Solution{Time: at, Position: run.Truth(at).Position, Known: engine.KnownHorizontal | engine.KnownHeight}, 0, true)
 	}
 	var c Collector
-	check(t, c.Compare(bytes.NewReader(truth), "truth"))
+	check(t, c.Compare(bytes.NewReader(truth), "truth", nil))
 	e := engine.New(cfg)
 	c.Begin(cfg, e.Status)
 	for _, ev := range run.Events() {
@@ -54,7 +54,7 @@ func ofSolution(t *testing.T, name, csv, reference string, warnings ...string) *
 	t.Helper()
 	var c Collector
 	if reference != "" {
-		check(t, c.Compare(strings.NewReader(reference), name))
+		check(t, c.Compare(strings.NewReader(reference), name, nil))
 	}
 	_, err := c.ReadSolution(t.Context(), strings.NewReader(csv), name)
 	check(t, err)
