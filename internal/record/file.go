@@ -41,7 +41,7 @@ func Create(path string, inputs ...string) (*File, error) {
 func (f *File) open(inputs []string) error {
 	old, err := os.Stat(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return f.openTemp()
+		return f.openTemp(followLinks(f.path))
 	} else if err != nil {
 		return err
 	}
@@ -64,7 +64,7 @@ func (f *File) open(inputs []string) error {
 		return nil
 	}
 	_ = existing.Close() // nothing was written
-	if err := f.openTemp(); err != nil {
+	if err := f.openTemp(followLinks(f.path)); err != nil {
 		return err
 	}
 	_ = f.file.Chmod(old.Mode().Perm()) // a memory card's FAT has no permissions to keep
@@ -76,8 +76,8 @@ func namesDescriptor(path string) bool {
 	return path == "/dev/stderr" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/")
 }
 
-func (f *File) openTemp() (err error) {
-	f.target = followLinks(f.path)
+func (f *File) openTemp(target string) (err error) {
+	f.target = target
 	if f.file, err = openUnnamed(folderOf(f.target)); err == nil {
 		return nil
 	}
@@ -88,7 +88,10 @@ func (f *File) openTemp() (err error) {
 	return err
 }
 
-func (f *File) tempName() string { return folderOf(f.target) + ".navd-" + rand.Text() }
+func (f *File) tempName() string { return folderOf(f.target) + tempPrefix(f.target) + rand.Text() }
+
+// tempPrefix keeps so little of a long name that the whole stays within a file system's 255 bytes.
+func tempPrefix(path string) string { return fmt.Sprintf(".navd-%.40s-", filepath.Base(path)) }
 
 // folderOf returns path's folder with its separator. It does not clean the path,
 // since ".." after a link is not the folder that it seems to be.

@@ -7,20 +7,15 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
-	"strings"
 	"syscall"
 
 	"navd/internal/engine"
+	"navd/internal/record"
 	"navd/internal/text"
 )
 
-const (
-	// maxFileBytes is several times the orbits of every satellite.
-	maxFileBytes = 1 << 20
-
-	tempMark = ".writing-"
-)
+// maxFileBytes is several times the orbits of every satellite.
+const maxFileBytes = 1 << 20
 
 // Read returns what dir holds for the rig, and why any file is of no use. It changes nothing.
 func Read(dir string, rig Rig) (s State, warnings []string) {
@@ -70,7 +65,7 @@ func Open(dir string, rig Rig) (f *Folder, s State, warnings []string) {
 
 // load decodes one file if it is there, and sets it aside if it is of no use.
 func (f *Folder) load(name string, decode func([]byte) error) (warnings []string) {
-	f.sweep(name)
+	record.RemoveUnfinished(f.Path(name))
 	fault := readFile(f.Path(name), decode)
 	if fault == nil {
 		return nil
@@ -86,16 +81,6 @@ func (f *Folder) load(name string, decode func([]byte) error) (warnings []string
 
 // Path returns that of a file in the folder.
 func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
-
-// sweep removes what a power cut has left half written.
-func (f *Folder) sweep(name string) {
-	entries, _ := os.ReadDir(f.dir) // a folder that cannot be read shows when it is used
-	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), name+tempMark) {
-			_ = os.Remove(f.Path(e.Name())) // it does no harm if it stays
-		}
-	}
-}
 
 // setAside gives a file that is in the way the first name that is free.
 func (f *Folder) setAside(name string) (to string, err error) {
@@ -129,7 +114,7 @@ func (f *Folder) SavePose(p *engine.Pose) error {
 	if absent(err) {
 		return nil
 	}
-	return f.failure("remove", PoseName, cmp.Or(err, f.sync()))
+	return f.failure("remove", PoseName, cmp.Or(err, record.SyncFolder(f.dir)))
 }
 
 func (f *Folder) write(name string, text []byte) error {
@@ -139,35 +124,7 @@ func (f *Folder) write(name string, text []byte) error {
 	if err := os.MkdirAll(f.dir, 0o750); err != nil {
 		return err
 	}
-	temp := f.Path(fmt.Sprint(name, tempMark, os.Getpid()))
-	file, err := os.Create(temp)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(text)
-	if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(temp, f.Path(name))
-	}
-	if err != nil {
-		_ = os.Remove(temp) // or else the next start does
-		return err
-	}
-	return f.sync()
-}
-
-// sync makes a change of the folder's names outlast a power cut.
-func (f *Folder) sync() error {
-	if runtime.GOOS == "windows" { // which refuses to sync a folder
-		return nil
-	}
-	dir, err := os.Open(f.dir)
-	if err != nil {
-		return err
-	}
-	if err = dir.Sync(); errors.Is(err, syscall.EINVAL) { // not every file system can
-		err = nil
-	}
-	return cmp.Or(err, dir.Close())
+	return record.Replace(f.Path(name), text)
 }
 
 func (f *Folder) failure(verb, name string, err error) error {

@@ -134,7 +134,7 @@ func TestFolderSavesRemovesAndSweeps(t *testing.T) {
 	must(t, f.SavePose(nil))
 	must(t, f.SaveCalibration(want.Calibration))
 	must(t, f.SavePose(want.Pose))
-	must(t, os.WriteFile(f.Path(PoseName+tempMark+"7"), []byte("form"), 0o600))
+	must(t, os.WriteFile(f.Path(".navd-"+PoseName+"-7"), []byte("form"), 0o600))
 	f, got, warnings := Open(dir, rig)
 	if !reflect.DeepEqual(got, want) || warnings != nil {
 		t.Errorf("got %v, %q", got, warnings)
