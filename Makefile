@@ -80,6 +80,9 @@ install: bin/navd
 	sed -i '/^ExecStart=/{s|=/usr/bin/|=$(PREFIX)/bin/|;s| /etc/| $(SYSCONFDIR)/|}' '$(DESTDIR)$(PREFIX)/lib/systemd/system/navd.service'
 	install -D -m 644 systemd/navd.sysusers '$(DESTDIR)$(PREFIX)/lib/sysusers.d/navd.conf'
 	install -D -m 644 systemd/70-navd.rules '$(DESTDIR)$(PREFIX)/lib/udev/rules.d/70-navd.rules'
+	install -D -m 644 packaging/completion/navd.bash '$(DESTDIR)$(PREFIX)/share/bash-completion/completions/navd'
+	install -D -m 644 packaging/completion/navd.zsh '$(DESTDIR)$(PREFIX)/share/zsh/site-functions/_navd'
+	install -D -m 644 packaging/completion/navd.fish '$(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d/navd.fish'
 	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/navd' LICENSE docs/*.*
 	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/navd/examples' configs/*.toml
 	f='$(DESTDIR)$(SYSCONFDIR)/navd/navd.toml'; [ -e "$$f" ] || [ -L "$$f" ] || install -D -m 644 packaging/navd.toml "$$f"

@@ -31,6 +31,12 @@ contents:
     dst: /usr/lib/sysusers.d/navd.conf
   - src: systemd/70-navd.rules
     dst: /usr/lib/udev/rules.d/70-navd.rules
+  - src: packaging/completion/navd.bash
+    dst: /usr/share/bash-completion/completions/navd
+  - src: packaging/completion/navd.zsh
+    dst: /usr/share/zsh/vendor-completions/_navd
+  - src: packaging/completion/navd.fish
+    dst: /usr/share/fish/vendor_completions.d/navd.fish
   - src: LICENSE
     dst: /usr/share/doc/navd/copyright
   - src: docs/*

@@ -61,13 +61,16 @@ func checkDemo(t *testing.T, navd ...string) {
 }
 
 // checkTree compares the files below an installation's prefix with their sources.
-func checkTree(t *testing.T, prefix string) {
+func checkTree(t *testing.T, prefix, zshFolder string) {
 	t.Helper()
 	for installed, source := range map[string]string{
-		"lib/sysusers.d/navd.conf":               "../systemd/navd.sysusers",
-		"lib/udev/rules.d/70-navd.rules":         "../systemd/70-navd.rules",
-		"share/doc/navd/service.md":              "../docs/service.md",
-		"share/doc/navd/examples/reference.toml": "../configs/reference.toml",
+		"lib/sysusers.d/navd.conf":                  "../systemd/navd.sysusers",
+		"lib/udev/rules.d/70-navd.rules":            "../systemd/70-navd.rules",
+		"share/bash-completion/completions/navd":    "completion/navd.bash",
+		"share/zsh/" + zshFolder + "/_navd":         "completion/navd.zsh",
+		"share/fish/vendor_completions.d/navd.fish": "completion/navd.fish",
+		"share/doc/navd/service.md":                 "../docs/service.md",
+		"share/doc/navd/examples/reference.toml":    "../configs/reference.toml",
 	} {
 		if read(t, prefix, installed) != read(t, source) {
 			t.Errorf("%s is not %s", installed, source)
@@ -88,7 +91,7 @@ func TestDebs(t *testing.T) {
 			}
 			root := filepath.Join(publicDir(t), "root")
 			output(t, command(t, "dpkg-deb", "--raw-extract", debs[0], root))
-			checkTree(t, root+"/usr")
+			checkTree(t, root+"/usr", "vendor-completions")
 			for installed, source := range map[string]string{
 				"usr/lib/systemd/system/navd.service": "../systemd/navd.service", "etc/navd/navd.toml": "navd.toml",
 				"DEBIAN/postinst": "postinst", "DEBIAN/prerm": "prerm", "DEBIAN/postrm": "postrm",
@@ -138,7 +141,7 @@ func TestMakeInstallKeepsSettings(t *testing.T) {
 		return command(t, "make", "-C", "..", "install", "DESTDIR="+root, "PREFIX=/opt/navd")
 	}
 	output(t, install())
-	checkTree(t, root+"/opt/navd")
+	checkTree(t, root+"/opt/navd", "site-functions")
 	if unit := read(t, root, "opt/navd/lib/systemd/system/navd.service"); !strings.Contains(unit,
 		"\nExecStart=/opt/navd/bin/navd run --config /etc/navd/navd.toml\n") {
 		t.Errorf("the unit does not start the installed program:\n%s", unit)
