@@ -8,6 +8,7 @@ import (
 
 	"navd/internal/config"
 	"navd/internal/imu"
+	"navd/internal/sim"
 )
 
 func TestAllanPrintsSettingsThatReachTheEngine(t *testing.T) {
@@ -35,5 +36,25 @@ func TestAllanPrintsSettingsThatReachTheEngine(t *testing.T) {
 	wantCommand(t, 1, "analyze allan --imu bench/imu.csv --plot allan.doc", ".svg or .png")
 	if figure, err := os.ReadFile("allan.svg"); err != nil || !strings.Contains(string(figure), "Allan deviation") {
 		t.Errorf("the figure did not outlast a failed run: %v", err)
+	}
+}
+
+func TestAllanFromALogAsFromCSV(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s := sim.Car(3)
+	s.Path.Legs, s.DurationS, s.IMU.RateHz = []sim.Leg{sim.Rest(200)}, 200, 20
+	run, err := sim.New(s)
+	if err == nil {
+		err = run.WriteFiles(t.Context(), ".", func(float64) {})
+	}
+	settings, loadErr := config.Load("", []string{"log.dir=logs"})
+	if err != nil || loadErr != nil {
+		t.Fatal(err, loadErr)
+	}
+	logEvents(settings, run)
+	whole := wantCommand(t, 0, "analyze allan logs --json")
+	part := wantCommand(t, 0, "analyze allan logs --run 1 --from 1m --json")
+	if whole != wantCommand(t, 0, "analyze allan --imu imu.csv --json") || part != wantCommand(t, 0, "analyze allan --imu imu.csv --from 1m --json") || part == whole {
+		t.Errorf("the log and the file differ, or --from does nothing:\n%s\n%s", whole, part)
 	}
 }

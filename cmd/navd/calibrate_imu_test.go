@@ -9,9 +9,6 @@ import (
 
 	"navd/internal/calibrate/imucal"
 	"navd/internal/config"
-	"navd/internal/engine"
-	"navd/internal/fieldlog"
-	"navd/internal/fieldlog/store"
 	"navd/internal/saved"
 	"navd/internal/sim"
 )
@@ -47,11 +44,7 @@ func TestCalibrateIMUWritesAFileThatALogCanDoWithout(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	log := fieldlog.Open(store.OS{}, settings, nil, func() engine.Status { return engine.Status{} })
-	for _, event := range run.Events() {
-		log.Record(&fieldlog.Input{Event: event})
-	}
-	log.Close()
+	logEvents(settings, run)
 	with := wantCommand(t, 0, "replay logs --set imu.calibration=imu.toml")
 	if err := os.Remove("imu.toml"); err != nil {
 		t.Fatal(err)

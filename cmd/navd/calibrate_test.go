@@ -46,6 +46,15 @@ func TestCalibrateMagFromAFile(t *testing.T) {
 	wantTrueHeading(t, wantCommand(t, 0, "calibrate mag --imu imu.csv", "full", "no orientation", "expect an error"), sim.Tumble(1).IMU.Mag)
 }
 
+// logEvents writes a run's inputs as a field log, in the settings' log.dir.
+func logEvents(settings config.Settings, run *sim.Run) {
+	log := fieldlog.Open(store.OS{}, settings, nil, func() engine.Status { return engine.Status{} })
+	for _, event := range run.Events() {
+		log.Record(&fieldlog.Input{Event: event})
+	}
+	log.Close()
+}
+
 func TestCalibrateMagFromALog(t *testing.T) {
 	t.Chdir(t.TempDir())
 	s := sim.Tumble(2)
@@ -55,11 +64,7 @@ func TestCalibrateMagFromALog(t *testing.T) {
 	if err != nil || simErr != nil {
 		t.Fatal(err, simErr)
 	}
-	log := fieldlog.Open(store.OS{}, settings, nil, func() engine.Status { return engine.Status{} })
-	for _, event := range run.Events() {
-		log.Record(&fieldlog.Input{Event: event})
-	}
-	log.Close()
+	logEvents(settings, run)
 	wantTrueHeading(t, wantCommand(t, 0, "calibrate mag logs"), s.IMU.Mag)
 }
 

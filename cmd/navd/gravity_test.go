@@ -1,14 +1,19 @@
 package main
 
 import (
+	"fmt"
+	"math"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
+	"navd/internal/clock"
 	"navd/internal/config"
 	"navd/internal/engine"
-	"navd/internal/fieldlog"
-	"navd/internal/fieldlog/store"
+	"navd/internal/geo"
 	"navd/internal/sim"
 )
 
@@ -42,14 +47,57 @@ func TestGravityFromFilesAndFromALog(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	log := fieldlog.Open(store.OS{}, settings, nil, func() engine.Status { return engine.Status{} })
-	for _, event := range run.Events() {
-		log.Record(&fieldlog.Input{Event: event})
-	}
-	log.Close()
+	logEvents(settings, run)
 	if found := wantCommand(t, 0, "gravity logs --json"); !strings.Contains(found, `"relative":true,"poor":true,"distance_km":3.`) {
 		t.Errorf("from the log: %s", found)
 	}
+}
+
+// The .pos file has RTKLIB's digits, so the two profiles differ by that rounding alone.
+func TestGravityFromRTKLIBAsFromCSV(t *testing.T) {
+	run := takeOff(t)
+	if err := run.WriteFiles(t.Context(), ".", func(float64) {}); err != nil {
+		t.Fatal(err)
+	}
+	pos := []byte("% program   : RTKPOST\n%  GPST latitude(deg) longitude(deg) height(m) Q ns sdn(m) sde(m) sdu(m)\n")
+	for _, event := range run.Events() {
+		if at, p, sigma := time.Duration(event.Fix.Time), event.Fix.Position, event.Fix.PositionSigma; event.Kind == engine.KindFix {
+			pos = fmt.Appendf(pos, "%d %.6f %.9f %.9f %.4f 1 9 %.4f %.4f %.4f\n", int(at/clock.Week), (at % clock.Week).Seconds(),
+				p.LatRad/geo.Degree, p.LonRad/geo.Degree, p.HeightM, sigma.N, sigma.E, sigma.D)
+		}
+	}
+	if err := os.WriteFile("fixes.pos", append(pos, "2381 28"...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	const command = "gravity --config navd.toml --imu imu.csv --tie=-11.92 --gnss "
+	want := disturbancesMGal(t, wantCommand(t, 0, command+"fixes.csv"))
+	got := disturbancesMGal(t, wantCommand(t, 0, command+"fixes.pos", "fixes.pos:", "dropped"))
+	if len(got) != len(want) || len(want) < 30 {
+		t.Fatalf("%d rows, and %d from CSV", len(got), len(want))
+	}
+	const roundingMGal = 0.05
+	for i := range want {
+		if math.Abs(got[i]-want[i]) > roundingMGal {
+			t.Errorf("row %d: %.3f mGal, and %.3f from CSV", i, got[i], want[i])
+		}
+	}
+}
+
+func disturbancesMGal(t *testing.T, profile string) (values []float64) {
+	t.Helper()
+	rows := strings.Fields(profile)
+	column := slices.Index(strings.Split(rows[0], ","), "dg")
+	if column < 0 {
+		t.Fatalf("no dg in %s", rows[0])
+	}
+	for _, row := range rows[1:] {
+		x, err := strconv.ParseFloat(strings.Split(row, ",")[column], 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		values = append(values, x)
+	}
+	return values
 }
 
 func TestGravityRefusesAndKeepsItsOutput(t *testing.T) {
