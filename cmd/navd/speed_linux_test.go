@@ -46,19 +46,19 @@ func peakMB(pid int) float64 {
 	return kiB * 1024 / 1e6
 }
 
-// cpuTime returns the time for which the threads of a process have run.
-func cpuTime(b *testing.B, pid int) (total time.Duration) {
+// cpuUse returns the time for which the threads of a process have run, and how often one was given a core.
+func cpuUse(b *testing.B, pid int) (total time.Duration, switches int64) {
 	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
 	for _, path := range threads {
 		text, _ := os.ReadFile(path)
-		var ns int64
-		_, _ = fmt.Sscan(string(text), &ns)
-		total += time.Duration(ns)
+		var ranNs, waitedNs, turns int64
+		_, _ = fmt.Sscan(string(text), &ranNs, &waitedNs, &turns)
+		total, switches = total+time.Duration(ranNs), switches+turns
 	}
 	if total == 0 {
 		b.Skip("skipped: this kernel keeps no schedstat")
 	}
-	return total
+	return total, switches
 }
 
 func BenchmarkReplay(b *testing.B) {
@@ -178,12 +178,15 @@ func timeDaemon(b *testing.B, binary string, rateHz int) {
 	}
 	var trips []time.Duration
 	pid := d.cmd.Process.Pid
-	start, before := time.Now(), cpuTime(b, pid)
+	start := time.Now()
+	cpuBefore, switchesBefore := cpuUse(b, pid)
 	for i, datagram := range inputs[warmS*rateHz:] {
 		time.Sleep(time.Until(start.Add(time.Duration(i) * time.Second / time.Duration(rateHz))))
 		trips = append(trips, trip(datagram))
 	}
-	b.ReportMetric(100*(cpuTime(b, pid)-before).Seconds()/time.Since(start).Seconds(), "%core")
+	cpu, switches := cpuUse(b, pid)
+	b.ReportMetric(100*(cpu-cpuBefore).Seconds()/time.Since(start).Seconds(), "%core")
+	b.ReportMetric(float64(switches-switchesBefore)/float64(len(trips)), "switches/sample")
 	b.ReportMetric(peakMB(pid), "MB")
 	slices.Sort(trips)
 	b.ReportMetric(trips[len(trips)/2].Seconds()*1e3, "ms-median")

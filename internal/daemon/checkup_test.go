@@ -7,19 +7,17 @@ import (
 	"time"
 
 	"navd/internal/engine"
-	"navd/internal/ring"
 )
 
 func TestWrongSetUpIsToldOnce(t *testing.T) {
-	d, events := New(engine.Config{}, nil, nil), ring.NewQueue[engine.Event](ringEvents)
+	d := New(engine.Config{}, nil, nil)
 	var ev engine.Event
 	ev.IMU.AccelMPerS2.Z = -1
 	for range 1000 {
 		ev.IMU.Time = ev.IMU.Time.Add(10 * time.Millisecond)
-		events.Push(&ev)
+		d.toFilter.Push(&ev)
 	}
-	events.Close()
-	d.runFilter(events, new(ring.Latest[engine.Correction]))
+	d.catchUp()
 
 	var text strings.Builder
 	r := newReporter(slog.New(slog.NewTextHandler(&text, nil)), d.Status(), 1)

@@ -59,6 +59,12 @@ type Daemon struct {
 	filter  estimator
 	checkup *checkup.Observer // on the filter's goroutine
 
+	toFilter    *ring.Queue[engine.Event]
+	filterCalls chan struct{} // holds one while the filter has been called and has yet to answer
+	callFilter  func()        // on the fast loop
+	following   engine.Event  // in the filter's hands
+	corrections ring.Latest[engine.Correction]
+
 	liveness  liveness
 	realTime  bool
 	server    *web.Server // nil unless Show was called
@@ -85,7 +91,11 @@ func New(cfg engine.Config, sources []Source, sinks []Sink) *Daemon {
 		loop:    engine.NewLoop(cfg),
 		filter:  engine.NewFilter(cfg),
 		checkup: checkup.New(cfg),
+
+		toFilter:    ring.NewQueue[engine.Event](ringEvents),
+		filterCalls: make(chan struct{}, 1),
 	}
+	d.callFilter = d.wakeFilter
 	d.liveness.started = make(chan struct{})
 	for _, source := range sources {
 		d.feeds = append(d.feeds, &Feed{inputs: d.inputs, status: SourceStatus{SourceInfo: source.Info()}})
@@ -100,12 +110,13 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 	defer stopServing()
 	fast := &fastLoop{
 		loop:        d.loop,
-		toFilter:    ring.NewQueue[engine.Event](ringEvents),
-		corrections: new(ring.Latest[engine.Correction]),
+		toFilter:    d.toFilter,
+		callFilter:  d.callFilter,
+		corrections: &d.corrections,
 		sinks:       d.sinks,
 		fieldLog:    d.fieldLog,
 	}
-	d.liveness.watch(fast, d.inputs.Len)
+	d.liveness.watch(fast, d.inputs.Len, func() int { return len(d.filterCalls) })
 	var sources, stages, reporting sync.WaitGroup
 	for i, source := range d.sources {
 		fast.wantsGPS = fast.wantsGPS || source.Info().Receiver
@@ -114,10 +125,11 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 			source.Run(ctx, d.feeds[i])
 		})
 	}
-	stages.Go(func() { d.runFilter(fast.toFilter, fast.corrections) })
+	stages.Go(d.runFilter)
 	stages.Go(func() {
-		d.hurry(fastPriority)
+		d.hurryFastLoop()
 		fast.run(d.inputs, &d.progress)
+		close(d.filterCalls)
 		for _, sink := range d.sinks {
 			stages.Go(sink.Close)
 		}
@@ -133,23 +145,6 @@ func (d *Daemon) Run(ctx context.Context, log *slog.Logger) {
 	stopSaving()
 	close(stopped)
 	reporting.Wait()
-}
-
-func (d *Daemon) runFilter(events *ring.Queue[engine.Event], corrections *ring.Latest[engine.Correction]) {
-	var ev engine.Event
-	for events.Pop(&ev) {
-		d.liveness.filter.beat()
-		if correction := d.filter.Step(&ev); correction != nil {
-			corrections.Put(correction)
-		}
-		if d.checkup.Observe(&ev) {
-			found := d.checkup.Findings()
-			d.findings.Put(&found)
-		}
-		status := d.filter.Status()
-		d.filterStatus.Put(&status)
-		d.liveness.filter.beat()
-	}
 }
 
 // Status is the daemon's state at one moment, with counts since the start.

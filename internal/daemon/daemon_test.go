@@ -250,30 +250,7 @@ func TestTimeIsUnknownOnlyWhileAReceiverIsAwaited(t *testing.T) {
 	}
 }
 
-// keepInStep makes the fast loop wait for the filter at each event. A test that gives inputs
-// faster than real time needs it: a millisecond of the filter's lag is then seconds of data.
-func keepInStep(d *Daemon) {
-	stepped := make(chan struct{})
-	d.loop, d.filter = waitingLoop{d.loop, stepped}, awaitedFilter{d.filter, stepped}
-}
-
-type waitingLoop struct {
-	mechanizer
-	stepped <-chan struct{}
-}
-
-func (l waitingLoop) Step(ev *engine.Event, c *engine.Correction) *engine.Solution {
-	<-l.stepped
-	return l.mechanizer.Step(ev, c)
-}
-
-type awaitedFilter struct {
-	estimator
-	stepped chan<- struct{}
-}
-
-func (f awaitedFilter) Step(ev *engine.Event) *engine.Correction {
-	c := f.estimator.Step(ev)
-	f.stepped <- struct{}{}
-	return c
-}
+// keepInStep has the fast loop do the filter's work where it would wake it, so that the rows
+// depend on the inputs alone. A test that gives inputs faster than real time needs it: a
+// millisecond of the filter's lag is then seconds of data.
+func keepInStep(d *Daemon) { d.callFilter = d.catchUp }

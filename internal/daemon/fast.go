@@ -25,11 +25,13 @@ type fastLoop struct {
 	stamper     stamper
 	loop        mechanizer
 	toFilter    *ring.Queue[engine.Event]
+	callFilter  func()
 	corrections *ring.Latest[engine.Correction]
 	sinks       []Sink
 	fieldLog    *fieldlog.Log // nil unless it is one of the sinks
 	wantsGPS    bool          // a receiver is configured, so the monotonic clock is no time to publish
 
+	filterPace   filterPace
 	filterBehind bool
 	overruns     uint32
 	progress     Progress
@@ -49,7 +51,6 @@ func (f *fastLoop) run(inputs *ring.Queue[Input], published *ring.Latest[Progres
 	}
 	f.stamper.finish()
 	publish()
-	f.toFilter.Close()
 }
 
 func (f *fastLoop) step(in *Input, onMono bool) {
@@ -71,6 +72,9 @@ func (f *fastLoop) step(in *Input, onMono bool) {
 	}
 	if f.fieldLog != nil {
 		f.fieldLog.Record(&logged)
+	}
+	if f.filterPace.due(&in.Event) { // last, so that the row does not wait for a thread to be woken
+		f.callFilter()
 	}
 }
 

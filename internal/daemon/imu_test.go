@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -35,19 +34,6 @@ func (c *watchedClock) SleepUntil(t clock.Mono) {
 	c.woke(c.Now())
 }
 
-// countedFilter counts the samples that have reached it.
-type countedFilter struct {
-	estimator
-	steps atomic.Uint64
-}
-
-func (f *countedFilter) Step(ev *engine.Event) *engine.Correction {
-	if ev.Kind == engine.KindIMU {
-		f.steps.Add(1)
-	}
-	return f.estimator.Step(ev)
-}
-
 func emulatedIMU(t *testing.T) (config.Settings, *emu.Bench, *watchedClock, Source) {
 	t.Helper()
 	s, err := config.Load("", []string{"imu.driver=icm42688", "imu.bus=" + devicestest.SPI, "imu.axes=x,-y,-z"})
@@ -70,8 +56,7 @@ func TestVanishedChipLeavesModeGNSSUntilItIsBack(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	rows, log := &rowList{}, &messages{}
 	d := New(s.Engine(), []Source{source, script{info: SourceInfo{Name: "receiver", Receiver: true}}}, []Sink{rows})
-	filter := &countedFilter{estimator: d.filter}
-	d.filter = filter
+	keepInStep(d)
 	const epoch = 200 * ms
 	var next time.Duration
 	watched.woke = func(now clock.Mono) {
@@ -87,10 +72,10 @@ func TestVanishedChipLeavesModeGNSSUntilItIsBack(t *testing.T) {
 				cancel()
 			}
 		}
-		// Both halves keep up in real time, and must be let do so here.
-		for end := time.Now().Add(patience); filter.steps.Load() < d.feeds[0].snapshot().Inputs; runtime.Gosched() {
+		// The fast loop keeps up in real time, and must be let do so here.
+		for end := time.Now().Add(patience); d.inputs.Len() > 0; runtime.Gosched() {
 			if time.Now().After(end) {
-				t.Error("a sample has not reached the filter")
+				t.Error("an input has not reached the fast loop")
 				cancel()
 				return
 			}

@@ -17,7 +17,7 @@ type liveness struct {
 // heartbeat is the sign of life of one loop.
 type heartbeat struct {
 	beats   atomic.Uint32 // one as a piece of work begins and one as it ends, so odd in between
-	backlog func() int    // what waits in the loop's ring
+	backlog func() int    // what the loop has been woken for, and has not taken
 	seen    uint32        // beats at the last look
 }
 
@@ -32,8 +32,8 @@ func (h *heartbeat) stalled() bool {
 
 // watch makes the fast loop beat around the engine and each sink. A stall elsewhere in it
 // shows as a backlog.
-func (l *liveness) watch(fast *fastLoop, inputBacklog func() int) {
-	l.fast.backlog, l.filter.backlog = inputBacklog, fast.toFilter.Len
+func (l *liveness) watch(fast *fastLoop, inputBacklog, filterBacklog func() int) {
+	l.fast.backlog, l.filter.backlog = inputBacklog, filterBacklog
 	fast.loop = watchedLoop{fast.loop, &l.fast}
 	sinks := make([]Sink, len(fast.sinks))
 	for i, sink := range fast.sinks {

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"runtime"
+	"slices"
 )
 
 // Real-time priorities. They are below the kernel's interrupt threads, at 50, which bring
@@ -11,7 +12,7 @@ const (
 	fastPriority    = 19
 )
 
-// WantRealTime makes Run give the IMU's sampler and the fast loop real-time priority, where
+// WantRealTime makes Run give the IMU's sampler, if it has one, and the fast loop behind it real-time priority, where
 // the system allows it. It is not for a daemon in virtual time, whose sampler never sleeps.
 //
 // A single core gets none: Go's runtime spins here and there until another thread has
@@ -32,7 +33,20 @@ func (d *Daemon) hurry(priority uint32) {
 
 // hurrySampler is hurry for the one kind of source that has a deadline.
 func (d *Daemon) hurrySampler(source Source) {
-	if _, ok := source.(*imuSource); ok {
+	if isSampler(source) {
 		d.hurry(samplerPriority)
 	}
+}
+
+// hurryFastLoop is hurry for a fast loop that a sampler feeds. Rows from a socket have waited
+// for an ordinary thread already, and are out sooner if that thread goes on to work them.
+func (d *Daemon) hurryFastLoop() {
+	if slices.ContainsFunc(d.sources, isSampler) {
+		d.hurry(fastPriority)
+	}
+}
+
+func isSampler(source Source) bool {
+	_, ok := source.(*imuSource)
+	return ok
 }

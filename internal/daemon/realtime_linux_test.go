@@ -34,11 +34,19 @@ func TestOnlyTheSamplerAmongSourcesIsHurriedAndOnlyOnRequest(t *testing.T) {
 	if got := priorityAfter(t, func() { d.hurrySampler(script{}) }); got != 0 {
 		t.Errorf("priority %d for another source", got)
 	}
+	d.sources = []Source{script{}}
+	if got := priorityAfter(t, d.hurryFastLoop); got != 0 {
+		t.Errorf("priority %d for a fast loop with no sampler", got)
+	}
 	var refusal error
 	priorityAfter(t, func() { refusal = setRealTime(samplerPriority) })
-	want := uint32(samplerPriority)
+	want, wantFast := uint32(samplerPriority), uint32(fastPriority)
 	if refusal != nil {
-		want = 0
+		want, wantFast = 0, 0
+	}
+	d.sources = append(d.sources, &imuSource{})
+	if got := priorityAfter(t, d.hurryFastLoop); got != wantFast {
+		t.Errorf("priority %d for the fast loop behind a sampler, want %d", got, wantFast)
 	}
 	if got := priorityAfter(t, func() { d.hurrySampler(&imuSource{}) }); got != want {
 		t.Errorf("priority %d, want %d; the system's answer to a request is %v", got, want, refusal)

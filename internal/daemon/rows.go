@@ -38,12 +38,12 @@ var errUnwantedIMU = errors.New(`an imu row, but imu.driver is not "stream"`)
 // rowSource reads JSON rows from a UDP port.
 type rowSource struct {
 	conn     *net.UDPConn
+	reader   *datagramReader
 	takesIMU bool
 	unusable [sensor.Kinds]error
 	warning  string // of the settings, to be told at the start
 	parser   record.JSONParser
-	datagram []byte
-	rows     []Input // of that datagram
+	rows     []Input // of one datagram
 }
 
 func listenRows(at config.Endpoint, takesIMU bool) (*rowSource, error) {
@@ -53,7 +53,10 @@ func listenRows(at config.Endpoint, takesIMU bool) (*rowSource, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("input.listen: %v: %w: give an address of this host, and a port above 1023", at, err)
 	}
-	s := &rowSource{conn: conn.(*net.UDPConn), takesIMU: takesIMU, datagram: make([]byte, maxDatagramBytes)}
+	s := &rowSource{conn: conn.(*net.UDPConn), takesIMU: takesIMU}
+	if s.reader, err = newDatagramReader(s.conn); err != nil {
+		return nil, errors.Join(fmt.Errorf("input.listen: %v: %w", at, err), conn.Close())
+	}
 	_ = s.conn.SetReadBuffer(receiveBufferBytes) // the default size serves, with less margin
 	return s, nil
 }
@@ -73,9 +76,9 @@ func (s *rowSource) Run(ctx context.Context, feed *Feed) {
 		feed.Note(slog.LevelWarn, s.warning)
 	}
 	for {
-		switch n, err := s.conn.Read(s.datagram); {
+		switch datagram, arrival, err := s.reader.next(); {
 		case err == nil:
-			s.parse(s.datagram[:n], clock.Now(), feed)
+			s.parse(datagram, arrival, feed)
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			s.drain(feed)
 			return
@@ -88,21 +91,15 @@ func (s *rowSource) Run(ctx context.Context, feed *Feed) {
 	}
 }
 
-// drain takes what the kernel still holds. Package net has no read that does not wait.
+// drain takes what the kernel still holds.
 func (s *rowSource) drain(feed *Feed) {
-	raw, err := s.conn.SyscallConn()
-	if err != nil {
-		return
-	}
-	_ = raw.Control(func(fd uintptr) { // it fails only on a closed socket, which holds nothing
-		for end := clock.Now().Add(drainLimit); clock.Now() < end; {
-			n, err := syscall.Read(int(fd), s.datagram)
-			if err != nil {
-				return
-			}
-			s.parse(s.datagram[:n], clock.Now(), feed)
+	for end := clock.Now().Add(drainLimit); ; {
+		datagram, arrival, err := s.reader.held()
+		if err != nil || arrival > end {
+			return
 		}
-	})
+		s.parse(datagram, arrival, feed)
+	}
 }
 
 func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {

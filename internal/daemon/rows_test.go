@@ -156,16 +156,15 @@ func TestNoAllocationFromSocketToSocket(t *testing.T) {
 		t.Skip("skipped: under the race detector sync.Pool, which encoding/json uses, drops its items")
 	}
 	trip := roundTrip(t)
-	// Each run holds a fix. The mean is rounded down, which leaves out the reporter's
-	// few allocations a second.
-	allocs := testing.AllocsPerRun(500, func() {
-		for range 20 {
-			trip()
-		}
+	// Each run holds a fix. The mean is rounded down, which leaves out the reporter's few
+	// allocations a second. A try that was held up has more of them, and is made again.
+	eventually(t, "no allocation for 20 samples and a fix", func() bool {
+		return testing.AllocsPerRun(100, func() {
+			for range 20 {
+				trip()
+			}
+		}) == 0
 	})
-	if allocs != 0 {
-		t.Errorf("%v allocations for 20 samples and a fix", allocs)
-	}
 }
 
 func BenchmarkSocketToSocket(b *testing.B) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"syscall"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -32,8 +33,12 @@ func setMulticastInterface(fd int, name string, isIPv6 bool) error {
 	return unix.SetsockoptIPMreqn(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_IF, &unix.IPMreqn{Ifindex: index})
 }
 
-// writeSocket sends one datagram, and does not wait for room.
+// writeSocket sends one datagram, and does not wait for room. So the call can be raw, which
+// lets the runtime's monitor thread sleep on.
 func writeSocket(fd uintptr, message []byte) error {
-	_, err := syscall.Write(int(fd), message)
-	return err
+	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, fd, uintptr(unsafe.Pointer(unsafe.SliceData(message))), uintptr(len(message)))
+	if errno != 0 {
+		return errno
+	}
+	return nil
 }

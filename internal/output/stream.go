@@ -1,10 +1,12 @@
 // Package output sends solutions to other programs. Each stream has a format, a rate
 // and a goroutine of its own, and so has each consumer that can block, so a consumer's
-// fault costs only that consumer's rows.
+// fault costs only that consumer's rows. A datagram cannot block, so as a rule the caller
+// sends it, and no thread is woken.
 package output
 
 import (
 	"fmt"
+	"sync/atomic"
 
 	"navd/internal/clock"
 	"navd/internal/config"
@@ -12,8 +14,14 @@ import (
 	"navd/internal/ring"
 )
 
-// queueRows is how many rows wait for a stream's goroutine: 8 s at 1 kHz.
-const queueRows = 8192
+const (
+	// queueRows is how many rows wait for a stream's goroutine: 8 s at 1 kHz.
+	queueRows = 8192
+
+	// fewStreams is how many a caller can send datagrams to, at some 20 µs each, and keep up at
+	// any rate. With more, each is left to its goroutine.
+	fewStreams = 4
+)
 
 // Row is a solution as the daemon publishes it.
 type Row struct {
@@ -36,6 +44,14 @@ type Stream struct {
 	rows   *ring.Queue[Row]
 	tally  *tally
 	done   chan struct{}
+	direct *udp // out, if Offer may send by it
+
+	// These and the format's encoder are the goroutine's while it has a row, and else Offer's.
+	out     transport
+	message []byte
+
+	queued   uint64        // rows, by Offer
+	finished atomic.Uint64 // of those, by the goroutine
 }
 
 // Open starts the stream c of the settings s. It needs no consumer, device or network:
@@ -50,7 +66,11 @@ func Open(c config.Stream, s config.Settings) (*Stream, error) {
 	if err != nil {
 		return nil, fmt.Errorf("output.streams: %v: %w", c.URL, err)
 	}
-	return start(c.RateHz, f, out, counts), nil
+	stream := start(c.RateHz, f, out, counts)
+	if len(s.Output.Streams) <= fewStreams {
+		stream.direct, _ = out.(*udp)
+	}
+	return stream, nil
 }
 
 func openTransport(url config.Endpoint, f *format, counts *tally) (transport, error) {
@@ -67,35 +87,52 @@ func openTransport(url config.Endpoint, f *format, counts *tally) (transport, er
 
 func start(rateHz float64, f *format, out transport, counts *tally) *Stream {
 	s := &Stream{
-		pace:   newPace(rateHz),
-		format: f,
-		rows:   ring.NewQueue[Row](queueRows),
-		tally:  counts,
-		done:   make(chan struct{}),
+		pace:    newPace(rateHz),
+		format:  f,
+		rows:    ring.NewQueue[Row](queueRows),
+		tally:   counts,
+		done:    make(chan struct{}),
+		out:     out,
+		message: make([]byte, 0, f.maxBytes),
 	}
-	go s.run(out)
+	go s.run()
 	return s
 }
 
-func (s *Stream) run(out transport) {
+func (s *Stream) run() {
 	defer close(s.done)
-	defer out.close()
+	defer s.out.close()
 	var row Row
-	message := make([]byte, 0, s.format.maxBytes)
 	for s.rows.Pop(&row) {
-		if message = s.format.append(message[:0], &row); len(message) > 0 {
-			out.send(message)
-		}
+		s.send(&row)
+		s.finished.Add(1)
 	}
 }
 
-// Offer queues a copy of row, if the stream's rate calls for it. It never waits: a
+func (s *Stream) send(row *Row) {
+	if s.message = s.format.append(s.message[:0], row); len(s.message) > 0 {
+		s.out.send(s.message)
+	}
+}
+
+// Offer sends row or queues a copy, if the stream's rate calls for it. It never waits: a
 // stream that has fallen behind loses its oldest row. One goroutine may call it.
 func (s *Stream) Offer(row *Row) {
 	s.format.observe(row)
-	if s.pace.due(row.Time) {
+	switch {
+	case !s.pace.due(row.Time):
+	case s.sendsAtOnce():
+		s.send(row)
+	default:
+		s.queued++
 		s.rows.PushOver(row)
 	}
+}
+
+// sendsAtOnce reports whether a row can leave now: none is before it, and there is no need to
+// dial, which may wait for a name to be looked up.
+func (s *Stream) sendsAtOnce() bool {
+	return s.direct != nil && s.finished.Load()+s.rows.Lost() == s.queued && s.direct.conn != nil
 }
 
 // Status may be called from any goroutine, also after Close.

@@ -11,7 +11,7 @@ type Status struct {
 	LastLoss error
 }
 
-// tally is where a stream's goroutines count. Offer never takes its lock.
+// tally is where a stream counts. Its lock is held only to count or to copy.
 type tally struct {
 	mu     sync.Mutex
 	status Status

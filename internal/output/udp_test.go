@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"testing"
 	"time"
 
@@ -82,5 +83,39 @@ func TestMulticastReachesEachMemberAndRepeatsTheHeader(t *testing.T) {
 	u.send([]byte("second"))
 	for _, member := range members {
 		expectDatagrams(t, member, "header", "first", "header", "second")
+	}
+}
+
+func TestDatagramsLeaveWithinOfferOnceDialledAndKeepTheirOrder(t *testing.T) {
+	const burst = 32 // the first waits for the dial, and the rest must not pass it
+	conn := listen(t, "127.0.0.1:0")
+	s := must(tryOpen(udpURL(conn), ""))
+	defer s.Close()
+	for n := range burst {
+		s.Offer(numbered(n))
+	}
+	await(t, "the goroutine has sent its rows", s.sendsAtOnce)
+	queued := s.queued
+	s.Offer(numbered(burst))
+	if got := s.Status(); got.Sent != burst+1 || s.queued != queued {
+		t.Errorf("%d more rows were queued; status %+v", s.queued-queued, got)
+	}
+	for n := range burst + 1 {
+		if got := numberOf(t, receive(t, conn)); got != n {
+			t.Fatalf("got row %d, want %d", got, n)
+		}
+	}
+}
+
+func TestManyStreamsAreLeftToTheirGoroutines(t *testing.T) {
+	conn := listen(t, "127.0.0.1:0")
+	many := settings(udpURL(conn), "")
+	many.Output.Streams = slices.Repeat(many.Output.Streams, fewStreams+1)
+	s := must(Open(many.Output.Streams[0], many))
+	defer s.Close()
+	for n := range 3 {
+		s.Offer(numbered(n))
+		receive(t, conn)
+		await(t, "the goroutine has sent the row", func() bool { return s.finished.Load() == uint64(n+1) })
 	}
 }
