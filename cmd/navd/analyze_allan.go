@@ -27,22 +27,17 @@ sample, and are seconds or have a unit: 10m, 2h. Of the settings, only [files.im
   navd analyze allan --imu bench/imu.csv --plot allan.svg
   navd analyze allan /var/lib/navd/logs --run 12 --from 20m`,
 	}
-	findSource, loadSettings := addSourceFlags(cmd, "allan"), addSettingsFlags(cmd)
+	findSource := addSourceFlags(cmd, "allan")
 	var from, to simSeconds
 	cmd.Flags().Var(&from, "from", "leave out what is before this time")
 	cmd.Flags().Var(&to, "to", "leave out what is after this time")
 	asJSON := cmd.Flags().Bool("json", false, "print the curves and the terms as JSON, in m/s² and rad/s")
 	plotPath := cmd.Flags().String("plot", "", "draw the curves in this .svg or .png `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, logs []string) error {
-		source, err := findSource(logs)
+		source, _, err := findSource(logs)
 		if err != nil {
 			return err
 		}
-		settings, err := loadSettings()
-		if err != nil {
-			return err
-		}
-		source.Files = settings.Files
 		if !(from.seconds >= 0) || to.text != "" && !(to.seconds > from.seconds) {
 			return errors.New("--from must be zero or more, and --to later than it")
 		}

@@ -42,7 +42,7 @@ LOG is a field log: a file, the parts of a run, or a folder.`,
   navd calibrate imu --imu imu.csv --gnss fixes.csv --config navd.toml --out imu.toml
   navd calibrate imu /var/lib/navd/logs --run 12 --logged-gnss --out imu.toml`,
 	}
-	findSource, loadSettings := addSourceFlags(cmd, "calibrate"), addSettingsFlags(cmd)
+	findSource := addSourceFlags(cmd, "calibrate")
 	var f calibrateIMUFlags
 	cmd.Flags().StringVar(&f.fixes, "gnss", "", "calibrate from a run, with the fixes in this CSV `FILE`")
 	cmd.Flags().BoolVar(&f.loggedFixes, "logged-gnss", false, "calibrate from a run, with the fixes in the log")
@@ -51,18 +51,14 @@ LOG is a field log: a file, the parts of a run, or a folder.`,
 	cmd.Flags().StringVar(&f.out, "out", "", "write the calibration to this `FILE`")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the findings as JSON")
 	cmd.RunE = func(cmd *cobra.Command, logs []string) error {
-		source, err := findSource(logs)
+		source, settings, err := findSource(logs)
 		if err != nil {
 			return err
 		}
 		if err := f.check(source); err != nil {
 			return err
 		}
-		settings, err := loadSettings()
-		if err != nil {
-			return err
-		}
-		source.Fixes, source.Files = f.fixes, settings.Files
+		source.Fixes = f.fixes
 		return f.calibrate(cmd, source, settings)
 	}
 	return cmd
