@@ -45,6 +45,10 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 		return oneOf(imu.GradeNames())
 	case "VIEWS":
 		return oneOf(record.ViewNames())
+	case "FORMAT":
+		return oneOf(record.TrackFormats())
+	case "FAULT":
+		return completeFault
 	case "FORM":
 		return oneOf(sim.WheelFormNames())
 	}
@@ -58,6 +62,15 @@ func completeScenario(_ *cobra.Command, args []string, _ string) (names []string
 		}
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
+}
+
+// completeFault offers the names of the faults, each with its form.
+func completeFault(*cobra.Command, []string, string) (offers []string, _ cobra.ShellCompDirective) {
+	for _, form := range sim.FaultForms() {
+		name, _, _ := strings.Cut(form, ":")
+		offers = append(offers, cobra.CompletionWithDesc(name+":", form))
+	}
+	return offers, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
 }
 
 // completeSetting offers the keys, and after the equals sign the words that the key takes.

@@ -30,6 +30,7 @@ func TestCompletion(t *testing.T) {
 		"report --set log.enabled=f":   {"log.enabled=false", noFiles},
 		"report --set gnss.lever_arm=": {"", noFiles},
 		"report --set nonsense=":       {"", noFiles},
+		"export --format g":            {"gpx kml tum", noFiles},
 		"status x":                     {"", noFiles},
 		"sim car x":                    {"", noFiles},
 		"analyze budget --grade c":     {"consumer industrial tactical navigation", noFiles},
@@ -41,6 +42,9 @@ func TestCompletion(t *testing.T) {
 	}
 	if got := wantCommand(t, 0, cobra.ShellCompNoDescRequestCmd+" sim c"); !strings.Contains("\n"+got, "\ncar\n") {
 		t.Errorf("the scenarios are %q", got)
+	}
+	if got := wantCommand(t, 0, cobra.ShellCompNoDescRequestCmd+" sim --fault o"); !strings.Contains("\n"+got, "\noutage:\n") {
+		t.Errorf("the faults are %q", got)
 	}
 }
 
