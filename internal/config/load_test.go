@@ -174,6 +174,7 @@ func TestBadFile(t *testing.T) {
 	const stream = "[[output.streams]]\nurl = 'udp://127.0.0.1:1'\n"
 	for _, c := range []struct{ text, line, cause string }{
 		{"\n[gnss]\n\nleverarm = [0, 0, 0]", ":4", `unknown setting "gnss.leverarm": did you mean "gnss.lever_arm"?`},
+		{"vehicle = ''", ":1", `vehicle: must be handheld or car or`},
 		{"[imu]\nvehicle = 'car'", ":2", `did you mean "vehicle"`},
 		{"lever_arm = [0, 0, 0]", ":1", `did you mean "gnss.lever_arm"`},
 		{"\n[gns]\ndevice = 'x'", ":2", `did you mean "gnss"`},

@@ -131,7 +131,7 @@ func (v value) choice(words ...string) int {
 	if i := slices.IndexFunc(words, func(w string) bool { return strings.EqualFold(w, word) }); i >= 0 {
 		return i
 	}
-	if !isText || len(words) == 1 {
+	if !isText || word == "" || len(words) == 1 {
 		v.expected(strings.Join(words, " or "))
 	} else {
 		v.fail("%s is not one of %s: did you mean %q?", describe(word), strings.Join(words, ", "), nearest(word, words))

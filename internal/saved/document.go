@@ -63,8 +63,11 @@ func parse[Value any](text []byte, format string, rig Rig) (map[string]Value, er
 	if err := unmarshal(text, &body); err != nil {
 		return nil, err
 	}
-	if version < 1 || len(body.Rig) == 0 || len(body.Values) == 0 || text[len(text)-1] != '\n' {
-		return nil, errors.New("it is damaged: it lacks its version, its rig, its values or the end of its last line")
+	if version < 1 || len(body.Rig) == 0 || len(body.Values) == 0 {
+		return nil, errors.New("it is damaged: it lacks its version, its rig or its values")
+	}
+	if text[len(text)-1] != '\n' {
+		return nil, errors.New("it may be damaged: its last line has no end; if the line is whole, add one")
 	}
 	return body.Values, rig.check(body.Rig)
 }
