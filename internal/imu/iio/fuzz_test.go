@@ -4,6 +4,8 @@ import (
 	"math/big"
 	"slices"
 	"testing"
+
+	"navd/internal/geo"
 )
 
 // The oracle takes the channel's bits from a big number.
@@ -28,6 +30,19 @@ func FuzzChannelType(f *testing.F) {
 		}
 		if got := c.raw(record); got != want.Int64() {
 			t.Errorf("% X as %s is %v, but reads as %d", record, text, want, got)
+		}
+	})
+}
+
+// Each choice may be written to the kernel, so it must be a rate or a scale.
+func FuzzChoices(f *testing.F) {
+	for _, text := range []string{"12.5 26 52 104", "[1 0.5 8000]", "0 -1 nan inf", "[1 1e-320 1e308]"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got := parseChoices(text, 200)
+		if !slices.IsSorted(got) || slices.ContainsFunc(got, func(x float64) bool { return x <= 0 || !geo.Finite(x) }) {
+			t.Errorf("%q offers %v", text, got)
 		}
 	})
 }

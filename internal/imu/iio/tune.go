@@ -34,10 +34,15 @@ func (n node) numberOr(otherwise float64, attrs ...string) (float64, error) {
 	return otherwise, nil
 }
 
-// choices returns the positive values that the first existing attribute offers, in rising
-// order. Of an interval "[least step most]" it returns the two on either side of near.
+// choices returns what the first existing attribute offers.
 func (n node) choices(near float64, attrs ...string) []float64 {
 	text, _ := n.get(n.first(attrs...)) // a driver need not say what it offers
+	return parseChoices(text, near)
+}
+
+// parseChoices returns the positive values in a list, in rising order. Of an interval
+// "[least step most]" it returns the two on either side of near.
+func parseChoices(text string, near float64) []float64 {
 	var values []float64
 	for _, word := range strings.Fields(strings.Trim(text, "[]")) {
 		if x, err := strconv.ParseFloat(word, 64); err == nil {
@@ -50,7 +55,7 @@ func (n node) choices(near float64, attrs ...string) []float64 {
 		values = []float64{below, min(below+step, most)}
 	}
 	slices.Sort(values)
-	return slices.DeleteFunc(values, func(x float64) bool { return !(x > 0) })
+	return slices.DeleteFunc(values, func(x float64) bool { return x <= 0 || !geo.Finite(x) })
 }
 
 // putNumber writes x to the nine decimals that the kernel reads, and no more than it needs.
