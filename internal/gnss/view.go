@@ -50,7 +50,7 @@ type Sight struct {
 	RangeM     float64 // on the first frequency
 	SlowSigmaM float64 // what orbit, clock and troposphere leave in it, which lasts for hours
 	IonoFactor float64 // slant over zenith; zero if a base took the delay out
-	SmoothedS  float64 // for how long the carrier has smoothed it
+	SmoothedS  float64 // for how long the carrier has smoothed it; for readers of the field log
 	NoiseGain  float64 // by which combining frequencies or receivers has raised its noise
 
 	RateMPerS float64

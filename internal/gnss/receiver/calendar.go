@@ -37,10 +37,9 @@ type calendar struct {
 	proven bool   // by UBX, which marks a guess, or by a receiver that has had a position
 	dating Dating // of that date
 
-	leapError  time.Duration // the receiver's count of leap seconds, less that of package clock
-	lastOfDay  clock.Time    // what ofDay last returned
-	inLeap     bool          // and whether that was in a leap second
-	leapDoubts bool          // the receiver says that its count is a default
+	leapError time.Duration // the receiver's count of leap seconds, less that of package clock
+	lastOfDay clock.Time    // what ofDay last returned
+	inLeap    bool          // and whether that was in a leap second
 }
 
 // set takes a time that the receiver has stated. A step back of a week just after the
@@ -94,7 +93,7 @@ func (c *calendar) ofDay(timeOfDay time.Duration) clock.Time {
 	case c.inLeap && timeOfDay < time.Second && back < time.Second: // a leap second that package clock lacks
 		c.leapError += time.Second
 	case back < -c.leapError: // the receiver has learned the true count
-		c.leapError, c.leapDoubts = 0, false
+		c.leapError = 0
 	}
 	c.latest = t.Add(c.leapError)
 	c.lastOfDay, c.inLeap = c.latest, timeOfDay >= day

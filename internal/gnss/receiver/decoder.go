@@ -86,7 +86,7 @@ func (d *Decoder) emit(e Epoch, yield func(Epoch)) {
 	}
 	c := &d.calendar
 	c.proven = c.proven || c.known && e.Fix.Quality != gnss.None
-	switch e.Dating, e.LeapUnconfirmed = c.dating, c.leapDoubts; {
+	switch e.Dating = c.dating; {
 	case !c.known:
 		e.Dating = DateUnknown
 	case !c.proven:

@@ -33,10 +33,6 @@ type Epoch struct {
 
 	Dating Dating
 
-	// LeapUnconfirmed is set while the receiver says that its count of leap seconds is
-	// a default. Its UTC may then be seconds off. Fix.Time is not.
-	LeapUnconfirmed bool
-
 	Protocol scan.Protocol
 	Arrival  clock.Mono // when the last byte of its first message with a solution was read
 	Offset   int64      // where that message begins in the stream

@@ -186,7 +186,7 @@ func navSol(iTOW uint32) []byte {
 	return ubx.AppendFrame(nil, ubx.IDNavSol, p[:])
 }
 
-func TestLeapCountIsMarkedUntilConfirmed(t *testing.T) {
+func TestAnUnconfirmedLeapCountDoesNotMoveTime(t *testing.T) {
 	for _, nmeaFirst := range []bool{false, true} {
 		var stream string
 		for i := range 8 {
@@ -202,9 +202,12 @@ func TestLeapCountIsMarkedUntilConfirmed(t *testing.T) {
 			stream += parts[0] + parts[1]
 		}
 		epochs := epochsOf(stream)
+		if len(epochs) != 8 {
+			t.Fatalf("%d epochs", len(epochs))
+		}
 		for i, e := range epochs {
-			if len(epochs) != 8 || e.Fix.Time != fixAt(100+i).Time || e.LeapUnconfirmed != (i < 4) {
-				t.Errorf("epoch %d of %d: %+v", i, len(epochs), e)
+			if e.Fix.Time != fixAt(100+i).Time {
+				t.Errorf("epoch %d: %+v", i, e)
 			}
 		}
 	}

@@ -111,7 +111,7 @@ func (d *Decoder) takeUBX(frame *scan.Frame, yield func(Epoch)) bool {
 			return false
 		}
 		if m.Valid&weekAndTime == weekAndTime && in.open(m.ITOW, partTime, yield) {
-			e.sol.Time, d.calendar.leapDoubts = m, m.Valid&ubx.LeapSValid == 0
+			e.sol.Time = m
 		}
 	case ubx.IDNavTimeUTC:
 		var m ubx.NavPVT

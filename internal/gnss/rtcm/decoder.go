@@ -22,12 +22,12 @@ const (
 
 // Counts is what a Decoder has met. No count ever falls.
 type Counts struct {
-	Epochs, Ephemerides uint64 // handed on
-	Skipped             uint64 // messages of other types and systems
-	SkippedSignals      uint64 // on bands that navd does not use, or of SBAS
-	Malformed           uint64 // messages that are too short, or hold an impossible value
-	Undated             uint64 // messages of observations that came before the week was known
-	Late                uint64 // messages for an epoch that had been handed on
+	Epochs         uint64 // handed on
+	Skipped        uint64 // messages of other types and systems
+	SkippedSignals uint64 // on bands that navd does not use, or of SBAS
+	Malformed      uint64 // messages that are too short, or hold an impossible value
+	Undated        uint64 // messages of observations that came before the week was known
+	Late           uint64 // messages for an epoch that had been handed on
 }
 
 // Station is what a base says of itself.

@@ -50,7 +50,6 @@ func (d *Decoder) readEphemeris(r *reader, number int, near clock.Time, sink gns
 	if b.Health == 0 { // a satellite out of service may repeat any date
 		d.today = max(d.today, b.Toe)
 	}
-	d.counts.Ephemerides++
 	sink.Ephemeris(&b.Ephemeris)
 	return true
 }
