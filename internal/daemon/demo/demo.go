@@ -45,7 +45,7 @@ func Run(ctx context.Context, s config.Settings, duration time.Duration, out io.
 	}
 	hushDefault(s.Output.Streams, sinks)
 	play := playback{robot: robot, start: scenario.Start, began: clock.Now()}
-	d := daemon.New(cfg, []daemon.Source{imuSource{play}, receiverSource{play}}, sinks)
+	d := daemon.New(cfg, newSources(play), sinks)
 	if server != nil {
 		d.Show(server, s.Output.MaxSigmaM)
 	}

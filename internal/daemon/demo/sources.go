@@ -27,31 +27,50 @@ func (p playback) wait(ctx context.Context, until time.Duration) bool {
 	return ctx.Err() == nil
 }
 
-// play delivers the robot's events of one kind, each at its time of arrival.
-func (p playback) play(ctx context.Context, kind engine.Kind, deliver func(engine.Event, clock.Mono)) {
-	for arrival, ev := range p.robot.Events() {
-		if ev.Kind != kind {
-			continue
-		}
-		if !p.wait(ctx, arrival.Sub(p.start)) {
-			return
-		}
-		deliver(ev, clock.Now())
-	}
+// imuSource plays the whole robot. Were the receiver to keep time by itself, its fixes could
+// overtake the samples after the host has been held up.
+type imuSource struct {
+	playback
+	receiver receiverSource
 }
 
-type imuSource struct{ playback }
+// receiverSource lends its feed to the imuSource, until that has ended.
+type receiverSource struct {
+	feed  chan *daemon.Feed
+	ended chan struct{}
+}
+
+func newSources(p playback) []daemon.Source {
+	receiver := receiverSource{feed: make(chan *daemon.Feed), ended: make(chan struct{})}
+	return []daemon.Source{imuSource{p, receiver}, receiver}
+}
 
 func (imuSource) Info() daemon.SourceInfo { return daemon.SourceInfo{Name: "sim:imu"} }
 
+// Run delivers each event at its time of arrival. The receiver speaks UBX, so that the fixes
+// take the way of a real one's.
 func (s imuSource) Run(ctx context.Context, feed *daemon.Feed) {
-	s.play(ctx, engine.KindIMU, func(ev engine.Event, now clock.Mono) {
-		feed.Put(&daemon.Input{Event: ev, Basis: daemon.BasisSender, Arrival: now, Made: now})
-	})
+	const satellites = 12
+	defer close(s.receiver.ended)
+	fixes := daemon.NewReceiverFeed(<-s.receiver.feed)
+	defer fixes.Flush()
+	navSat := ubx.AppendNavSat(nil, sky(satellites))
+	var frames []byte
+	for arrival, ev := range s.robot.Events() {
+		since := arrival.Sub(s.start)
+		if !s.wait(ctx, since) {
+			return
+		}
+		switch now := s.began.Add(since); ev.Kind {
+		case engine.KindIMU:
+			feed.Put(&daemon.Input{Event: ev, Basis: daemon.BasisSender, Arrival: now, Made: now})
+		case engine.KindFix:
+			ev.Fix.Satellites = satellites
+			frames = append(ubx.AppendEpoch(frames[:0], &ev.Fix), navSat...)
+			fixes.Push(frames, now)
+		}
+	}
 }
-
-// receiverSource speaks UBX, so that the fixes take the way of a real receiver's.
-type receiverSource struct{ playback }
 
 func (receiverSource) Info() daemon.SourceInfo {
 	info := daemon.ReceiverInfo("sim:receiver")
@@ -59,15 +78,7 @@ func (receiverSource) Info() daemon.SourceInfo {
 	return info
 }
 
-func (s receiverSource) Run(ctx context.Context, feed *daemon.Feed) {
-	fixes := daemon.NewReceiverFeed(feed)
-	defer fixes.Flush()
-	const satellites = 12
-	navSat := ubx.AppendNavSat(nil, sky(satellites))
-	var frames []byte
-	s.play(ctx, engine.KindFix, func(ev engine.Event, now clock.Mono) {
-		ev.Fix.Satellites = satellites
-		frames = append(ubx.AppendEpoch(frames[:0], &ev.Fix), navSat...)
-		fixes.Push(frames, now)
-	})
+func (s receiverSource) Run(_ context.Context, feed *daemon.Feed) {
+	s.feed <- feed
+	<-s.ended
 }
