@@ -22,6 +22,9 @@ import (
 	"navd/internal/testenv"
 )
 
+// overtakenSamples is how many may have no row, as the receiver's own first rows can pass them.
+const overtakenSamples = 20
+
 // walkDelivery is an IMU row or some of the receiver's bytes, and when it arrived.
 type walkDelivery struct {
 	atS   float64 // GPS time
@@ -139,14 +142,19 @@ func playWalk(t *testing.T, samples []walkDelivery, seconds float64) (timedRows,
 
 	binary := liveBinary(t)
 	timed, untimed, tight := startWalkRig(t, binary, "loose"), startWalkRig(t, binary, "loose"), startWalkRig(t, binary, "tight")
-	began := time.Now().Add(time.Second) // by when the daemons have opened their ports
+	began, sent := time.Now(), 0
 	for _, next := range deliveries {
 		time.Sleep(time.Until(began.Add(clock.Seconds(next.atS - deliveries[0].atS))))
 		if next.row != "" {
 			untimed.send(t, next.withoutTime())
 			timed.send(t, next.row)
 			tight.send(t, next.row)
+			sent++
 			continue
+		}
+		// After a hold-up, the pty must not deliver fixes far ahead of the socket's samples.
+		for _, rig := range []walkRig{untimed, timed, tight} {
+			awaitLive(t, "the rows of the samples so far", func() bool { return len(rig.out.datagrams) >= sent-overtakenSamples })
 		}
 		for _, rig := range []walkRig{untimed, timed, tight} {
 			if _, err := rig.receiver.Write(next.bytes); err != nil {
@@ -177,8 +185,27 @@ func startWalkRig(t *testing.T, binary, coupling string) walkRig {
 	}
 	t.Cleanup(func() { _, _ = receiver.Close(), port.Close() })
 	out, logDir := listenLive(t), t.TempDir()
-	return walkRig{startLive(t, binary, out.setting(), "--set=log.dir="+logDir, "--set=gnss.coupling="+coupling,
-		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name()), receiver, out, logDir}
+	d := startLive(t, binary, out.setting(), "--set=log.dir="+logDir, "--set=gnss.coupling="+coupling,
+		"--config="+testenv.Shared(t, "data", "walk", "navd.toml"), "--set=gnss.device="+port.Name())
+	awaitLive(t, "the daemon to open the receiver's port and its log", func() bool {
+		var hasPort, hasLog bool
+		files, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", d.cmd.Process.Pid))
+		for _, file := range files {
+			path, _ := os.Readlink(file)
+			hasPort, hasLog = hasPort || path == port.Name(), hasLog || filepath.Ext(path) == ".mcap"
+		}
+		return hasPort && hasLog
+	})
+	return walkRig{d, receiver, out, logDir}
+}
+
+func awaitLive(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for end := time.Now().Add(time.Minute); !holds(); time.Sleep(time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
 }
 
 func (r walkRig) finish(t *testing.T) []liveRow {
@@ -240,7 +267,7 @@ func checkUntimedWalk(t *testing.T, rows []liveRow, samples []walkDelivery) {
 	}
 	p95M, coverage := scoreWalk(t, rows, samples[0].atS)
 	t.Logf("%d rows for %d samples; horizontal p95 %.3f m with coverage %.3f", count, len(samples), p95M, coverage)
-	if p95M > 0.25 || coverage < 0.99 || count < len(samples)-20 {
+	if p95M > 0.25 || coverage < 0.99 || count < len(samples)-overtakenSamples {
 		t.Error("want a p95 of 0.25 m or less, coverage of 0.99, and a row for each sample")
 	}
 }

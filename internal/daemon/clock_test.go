@@ -172,7 +172,7 @@ func TestPulseLineThatComesLateIsUsed(t *testing.T) {
 		return edges, nil
 	})
 	log, stop := background(t, d)
-	began := clock.Now()
+	began := clock.Now().Add(patience) // so the host's clock, which stamps an edge's arrival, never finds it old
 	d.feeds[0].Put(&Input{Event: fix(gpsNow), Basis: BasisReceiver, Arrival: began.Add(700 * ms)})
 	for i := range uint64(3) {
 		since := time.Duration(i+1) * time.Second

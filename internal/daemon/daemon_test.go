@@ -67,6 +67,12 @@ func background(tb testing.TB, d *Daemon) (log *messages, stop func()) {
 	return log, stop
 }
 
+// awaitFilter waits until both halves are within a few events of the last input.
+func awaitFilter(tb testing.TB, d *Daemon) {
+	tb.Helper()
+	eventually(tb, "the filter to catch up", func() bool { return d.inputs.Len() == 0 && d.toFilter.Len() < callEvents })
+}
+
 // script is a source that runs a function. A test may leave it empty, and use its feed.
 type script struct {
 	info SourceInfo
@@ -222,6 +228,7 @@ func TestCorrectionsReachTheFastLoop(t *testing.T) {
 		next += 100
 		at := time.Duration(next-1) * ms
 		d.feeds[0].Put(&Input{Event: fix(gpsNow.Add(at)), Basis: BasisReceiver, Arrival: booted.Add(at)})
+		awaitFilter(t, d)
 		return d.Status().Row.Mode == engine.ModeAided
 	})
 	stop()

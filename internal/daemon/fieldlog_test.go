@@ -58,7 +58,11 @@ func TestALogRepeatsRowsWithoutTimeAndAFilterThatFellBehind(t *testing.T) {
 		play()
 	}
 	release()
-	eventually(t, "mode aided", func() bool { play(); return d.Status().Row.Mode == engine.ModeAided })
+	eventually(t, "mode aided", func() bool {
+		awaitFilter(t, d)
+		play()
+		return d.Status().Row.Mode == engine.ModeAided
+	})
 	stop()
 
 	var layout record.Layout

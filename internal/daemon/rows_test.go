@@ -146,6 +146,7 @@ func roundTrip(tb testing.TB) func() {
 		for range 100 {
 			trip()
 		}
+		awaitFilter(tb, d)
 		return d.Status().Row.Mode == engine.ModeAided && d.fieldLog.Status().Sent > 0 // so its file is open
 	})
 	return trip

@@ -28,12 +28,13 @@ type serialSource struct {
 	device   string
 	settings link.Settings
 	raw      *rawFeed
+	open     func(string, link.Settings) (link.Port, error)
 
 	forwarder *forwarder // nil unless corrections go to the receiver
 }
 
 func newSerialSource(s config.Settings) *serialSource {
-	return &serialSource{device: s.GNSS.Device, settings: LinkSettings(s)}
+	return &serialSource{device: s.GNSS.Device, settings: LinkSettings(s), open: link.Open}
 }
 
 func (s *serialSource) Info() SourceInfo { return ReceiverInfo(s.device) }
@@ -72,7 +73,7 @@ func (s *serialSource) Run(ctx context.Context, feed *Feed) {
 
 // listen opens the port, and works it until it fails or ctx ends.
 func (s *serialSource) listen(ctx context.Context, feed *Feed, fixes *ReceiverFeed) (heard bool, err error) {
-	port, err := link.Open(s.device, s.settings)
+	port, err := s.open(s.device, s.settings)
 	if err != nil {
 		return false, err
 	}

@@ -1,15 +1,19 @@
 package daemon
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/creack/pty"
 
 	"navd/internal/engine"
+	"navd/internal/gnss/link"
 	"navd/internal/gnss/ubx"
 )
 
@@ -33,6 +37,14 @@ func TestReceiverMayComeLateAndGoAndComeBack(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	var absences atomic.Int32
+	d.sources[1].(*serialSource).open = func(device string, s link.Settings) (link.Port, error) {
+		port, err := link.Open(device, s)
+		if errors.Is(err, fs.ErrNotExist) {
+			absences.Add(1)
+		}
+		return port, err
+	}
 	log, stop := background(t, d)
 	told := func(what string, times int) {
 		t.Helper()
@@ -51,9 +63,10 @@ func TestReceiverMayComeLateAndGoAndComeBack(t *testing.T) {
 	_, _ = receiver.Write(append(epoch(0), corrupt...))
 	eventually(t, "two rows", func() bool { return d.Status().Rows == 2 })
 
+	before := absences.Load()
 	_, _ = os.Remove(device), receiver.Close()
 	told("the device was lost", 1)
-	time.Sleep(4 * reopenFirst) // lets it find the device absent, which must not be told again
+	eventually(t, "the device to be found absent, which must not be told again", func() bool { return absences.Load() > before })
 
 	receiver = plug(t, device)
 	told("source available", 2)

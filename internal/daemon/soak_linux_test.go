@@ -131,6 +131,7 @@ func TestSoakLeaksNoGoroutineOrFile(t *testing.T) {
 			visit(t, stream, "", i%2 == 0, send)
 		}
 		if round == 0 { // what is still closing now is a slack of far less than one for each visit
+			eventually(t, "the log to have its file", func() bool { return d.fieldLog.Status().Sent > 0 })
 			warm = held(t)
 		}
 	}

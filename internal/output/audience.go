@@ -28,6 +28,7 @@ type port interface {
 type audience struct {
 	header       []byte
 	messageBytes int
+	drainTime    time.Duration
 	tally        *tally
 	running      sync.WaitGroup
 
@@ -43,7 +44,7 @@ type consumer struct {
 }
 
 func newAudience(f *format, counts *tally) *audience {
-	return &audience{header: f.header, messageBytes: f.maxBytes, tally: counts}
+	return &audience{header: f.header, messageBytes: f.maxBytes, drainTime: drainTime, tally: counts}
 }
 
 // explain sets the cause of the rows that are lost while there is no consumer.
@@ -146,7 +147,7 @@ func (c *consumer) finish(deadline time.Time) {
 
 // close follows the last admit.
 func (a *audience) close() {
-	deadline := time.Now().Add(drainTime)
+	deadline := time.Now().Add(a.drainTime)
 	a.mu.Lock()
 	for _, c := range a.consumers {
 		c.finish(deadline)

@@ -111,6 +111,7 @@ func TestStalledConsumersCostTheOthersNothing(t *testing.T) {
 
 func TestTCPLimitsItsClientsAndGivesEachTheHeader(t *testing.T) {
 	s := newServer(`format="csv"`)
+	s.out.drainTime = patience
 	s.Offer(numbered(1))
 	awaitCounted(t, s.Stream, 1)
 	if got := s.Status(); !errors.Is(got.LastLoss, errNoClient) {
@@ -126,7 +127,7 @@ func TestTCPLimitsItsClientsAndGivesEachTheHeader(t *testing.T) {
 	}
 
 	_ = clients[0].Close()
-	_ = clients[1].WriteCloser.(*net.TCPConn).CloseWrite() // as nc does when its input ends
+	_ = clients[1].connection.(*net.TCPConn).CloseWrite() // as nc does when its input ends
 	await(t, "both are noticed", func() bool { _, mute := s.clients(); return mute == 2 })
 	clients[0] = s.dial(t)
 	clients[0].expect(t, "t,lat,")
@@ -257,7 +258,9 @@ func TestBlockedSerialPortDoesNotHoldUpTheEnd(t *testing.T) {
 	plugIn(t, path)
 	s := must(tryOpen("serial://"+path, "rate=1"))
 	for n := range rows {
-		s.Offer(numbered(n))
+		if s.Offer(numbered(n)); n == 0 {
+			awaitCounted(t, s, 1)
+		}
 	}
 	s.Close()
 	if got := s.Status(); got.Sent == 0 || got.Sent+got.Lost != rows || !errors.Is(got.LastLoss, errBlocked) {

@@ -71,15 +71,16 @@ func numberOf(t *testing.T, line []byte) int {
 
 // reader takes lines from a connection or a terminal.
 type reader struct {
-	io.WriteCloser
+	connection
 	lines *bufio.Reader
 }
 
-func newReader(t *testing.T, from interface {
+type connection interface {
 	io.ReadWriteCloser
 	SetDeadline(time.Time) error
-},
-) reader {
+}
+
+func newReader(t *testing.T, from connection) reader {
 	t.Helper()
 	t.Cleanup(func() { _ = from.Close() })
 	if err := from.SetDeadline(time.Now().Add(patience)); err != nil {
@@ -90,6 +91,7 @@ func newReader(t *testing.T, from interface {
 
 func (r reader) line(t *testing.T) []byte {
 	t.Helper()
+	_ = r.SetDeadline(time.Now().Add(patience)) // for each line, however long the test; a fault shows in the read
 	line, err := r.lines.ReadBytes('\n')
 	if err != nil {
 		t.Fatalf("%v after %q", err, line)

@@ -27,6 +27,12 @@ func (exampleSource) History(since float64) status.History {
 
 func serveExample(t *testing.T, change func(*status.Report)) *Server {
 	t.Helper()
+	return serveExampleWithin(t, requestTimeout, change)
+}
+
+// serveExampleWithin gives each request so long to arrive. Zero is for ever.
+func serveExampleWithin(t *testing.T, timeout time.Duration, change func(*status.Report)) *Server {
+	t.Helper()
 	var source exampleSource
 	document, err := os.ReadFile("../status/testdata/example.json")
 	if err != nil {
@@ -39,6 +45,9 @@ func serveExample(t *testing.T, change func(*status.Report)) *Server {
 	s, err := Listen("127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
+	}
+	if timeout != requestTimeout {
+		s.http.ReadTimeout = timeout
 	}
 	ended := make(chan error)
 	go func() { ended <- s.Serve(source) }()
@@ -126,7 +135,7 @@ func TestMetricsFollowTheListsAndLeaveUnknownsOut(t *testing.T) {
 }
 
 func TestClientBeyondTheLimitIsTurnedAwayUntilOneLeaves(t *testing.T) {
-	s := serveExample(t, func(*status.Report) {})
+	s := serveExampleWithin(t, 0, func(*status.Report) {}) // so that no time-out makes room
 	var conns []net.Conn
 	for range MaxClients + 1 {
 		conn, err := net.Dial("tcp", s.listener.Addr().String())
@@ -140,7 +149,7 @@ func TestClientBeyondTheLimitIsTurnedAwayUntilOneLeaves(t *testing.T) {
 		t.Fatalf("%q, %v", reply, err)
 	}
 	_ = conns[0].Close()
-	for deadline := time.Now().Add(requestTimeout / 2); ; time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) {
 		if _, _, err := Fetch(t.Context(), s.listener.Addr().String()); err == nil {
 			return
 		} else if time.Now().After(deadline) {
