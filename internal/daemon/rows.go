@@ -42,6 +42,7 @@ type rowSource struct {
 	takesIMU bool
 	unusable [sensor.Kinds]error
 	warning  string // of the settings, to be told at the start
+	ration   ration
 	parser   record.JSONParser
 	rows     []Input // of one datagram
 }
@@ -53,7 +54,7 @@ func listenRows(at config.Endpoint, takesIMU bool) (*rowSource, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("input.listen: %v: %w: give an address of this host, and a port above 1023", at, err)
 	}
-	s := &rowSource{conn: conn.(*net.UDPConn), takesIMU: takesIMU}
+	s := &rowSource{conn: conn.(*net.UDPConn), takesIMU: takesIMU, ration: newRation()}
 	if s.reader, err = newDatagramReader(s.conn); err != nil {
 		return nil, errors.Join(fmt.Errorf("input.listen: %v: %w", at, err), conn.Close())
 	}
@@ -104,9 +105,13 @@ func (s *rowSource) drain(feed *Feed) {
 
 func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 	s.rows = s.rows[:0]
-	samples := 0
+	samples, refused := 0, uint64(0)
 	for line := range bytes.Lines(text.Decode(datagram)) {
 		if line = bytes.TrimSpace(line); len(line) == 0 {
+			continue
+		}
+		if !s.ration.admits(arrival) {
+			refused++
 			continue
 		}
 		m, err := s.parser.Parse(line)
@@ -134,6 +139,9 @@ func (s *rowSource) parse(datagram []byte, arrival clock.Mono, feed *Feed) {
 			samples++
 		}
 		s.rows = append(s.rows, in)
+	}
+	if refused > 0 {
+		feed.Skip(refused, errTooManyRows)
 	}
 	for i := range s.rows {
 		in := &s.rows[i]

@@ -125,6 +125,7 @@ func roundTrip(tb testing.TB) func() {
 	if err != nil {
 		tb.Fatal(err)
 	}
+	d.sources[0].(*rowSource).ration.perRow = 0 // a quick machine's trips would pass the limit
 	in := dialSource(tb, d.sources[0])
 	background(tb, d)
 	buf, n := make([]byte, 2048), 0
