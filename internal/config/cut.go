@@ -6,7 +6,7 @@ import "bytes"
 // value, then the brackets around it.
 var (
 	missingQuotes   = [...]string{"", `"`, `'`, `\"`}
-	missingWords    = [...]string{"", "0", " = 0", "k = 0", "rue", "ue", "e", "alse", "lse", "se"}
+	missingWords    = [...]string{"", "0", " = 0", "k = 0", "true"[1:], "true"[2:], "true"[3:], "false"[1:], "false"[2:], "false"[3:]}
 	missingBrackets = [...]string{"", "]", "}", "]]", "}]", "]}", "]]}", "]}]"}
 )
 

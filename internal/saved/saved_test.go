@@ -98,7 +98,7 @@ func TestAFileOfNoUseIsSetAside(t *testing.T) {
 			{[]byte(`{"gain": 3}`), "another program's"},
 			{[]byte("gain = 3\n"), "another program's"},
 			{text[:len(text)-1], "damaged: its last line has no end"},
-			{text[:bytes.Index(text, []byte("[values]"))], "damaged: it lacks"},
+			{edit("[rig]", "[other]"), "damaged: it lacks"},
 			{edit("version = 1", "version = 2\nvalues2 = 1"), "version 2"},
 			{edit("0.125", "1e9"), "absurd"},
 			{edit("0.125", "nan"), "absurd"},
