@@ -28,7 +28,7 @@ sample, and are seconds or have a unit: 10m, 2h. Of the settings, only [files.im
   navd analyze allan /var/lib/navd/logs --run 12 --from 20m`,
 	}
 	findSource := addSourceFlags(cmd, "allan")
-	var from, to simSeconds
+	var from, to secondsFlag
 	cmd.Flags().Var(&from, "from", "leave out what is before this time")
 	cmd.Flags().Var(&to, "to", "leave out what is after this time")
 	asJSON := cmd.Flags().Bool("json", false, "print the curves and the terms as JSON, in m/s² and rad/s")

@@ -21,7 +21,7 @@ func newBudgetCommand() *cobra.Command {
 	}
 	predict := addPredictionFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print each source's standard deviations as JSON")
-	var at simSeconds
+	var at secondsFlag
 	cmd.Flags().Var(&at, "at", "the time of the budget (default: that of the worst horizontal error after the run's first tenth)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		atS := -1.0

@@ -22,7 +22,7 @@ func newDemoCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	load := addSettingsFlags(cmd)
-	var duration simSeconds
+	var duration secondsFlag
 	cmd.Flags().Var(&duration, "duration", "end after this long, such as 40s (default: at Ctrl-C)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		settings, err := load()

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +28,7 @@ type simOptions struct {
 	out, grade, wheels      string
 	seed                    uint64
 	rateHz                  float64
-	duration, delay, jitter simSeconds
+	duration, delay, jitter secondsFlag
 	faults                  []string
 	list, raw, base         bool
 }
@@ -180,31 +178,4 @@ func (o *simOptions) scenario(name string, given func(flag string) bool) (sim.Sc
 		s.Faults = append(s.Faults, fault)
 	}
 	return s, nil
-}
-
-// simSeconds is a flag that, if given, overrides a time in the scenario.
-type simSeconds struct {
-	text    string
-	seconds float64
-}
-
-func (f *simSeconds) Type() string   { return "TIME" }
-func (f *simSeconds) String() string { return f.text }
-
-func (f *simSeconds) Set(text string) (err error) {
-	f.text = text
-	if d, err := time.ParseDuration(text); err == nil {
-		f.seconds = d.Seconds()
-		return nil
-	}
-	if f.seconds, err = strconv.ParseFloat(text, 64); err != nil {
-		return errors.New("give seconds, or a time such as 120ms or 10m")
-	}
-	return nil
-}
-
-func (f *simSeconds) override(seconds *float64) {
-	if f.text != "" {
-		*seconds = f.seconds
-	}
 }
