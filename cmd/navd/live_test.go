@@ -17,11 +17,12 @@ import (
 	"time"
 )
 
-// liveBinary builds navd as it is shipped.
+// liveBinary builds navd as it is shipped: with a release's name, since a build without one
+// hashes its own executable at each start.
 func liveBinary(tb testing.TB) string {
 	tb.Helper()
 	path := filepath.Join(tb.TempDir(), "navd")
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", path, ".")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-X navd/internal/version.release=0.0.0-test", "-o", path, ".")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		tb.Fatalf("go build: %v\n%s", err, out)
