@@ -142,9 +142,9 @@ var trials = []trial{
 	},
 	drive.with(turned15, 1.978, 7.389, 0.759),
 	tokyoWheels.with(late, 0.693, 1.834, 0.748),
-	atSpeed(biasZ, 0.339, 0.772, 0.337),
+	atSpeed(biasZ, 0.289, 0.563, 0.323),
 	atSpeed(wandering, 1.769, 2.459, 0.835),
-	atSpeed(twoWheels, 0.335, 0.774, 0.340),
+	atSpeed(twoWheels, 0.286, 0.565, 0.341),
 }
 
 // slowTrials run only with -all.
@@ -159,7 +159,7 @@ var slowTrials = []trial{
 	tokyo.with(turned15, 3.807, 11.558, 0.720),
 	tokyo.with(late, 2.882, 7.149, 0.485),
 	tokyo.with(early, 3.482, 10.817, 0.717),
-	atSpeed(biasX, 0.356, 0.913, 0.327),
+	atSpeed(biasX, 0.343, 0.880, 0.336),
 	atSpeed(biasY, 0.287, 0.590, 0.293),
 	atSpeed(everything, 1.768, 2.492, 0.832),
 }

@@ -46,6 +46,17 @@ func (a *Antenna) Error(p mech.Process) (e [3]Estimate) {
 // Hold stops or resumes learning. A heading that is still far off would pass for a wrong arm.
 func (a *Antenna) Hold(p mech.Process, held bool) { p.Filter().Hold(a.block, held) }
 
+// Restore goes back to what was known of the arm before, and doubts the position by the difference.
+func (a *Antenna) Restore(p mech.Process, known [3]Estimate) {
+	was := a.Body(p)
+	for i := range a.block.Size() {
+		a.expected[i] = known[i].Or(Estimate{Sigma: measuredLeverM})
+		expect(p.Filter(), a.block.State(i), a.expected[i])
+	}
+	a.doubted = false
+	p.Unsettle(mech.Upset{PositionSigmaM: a.Body(p).Sub(was).Norm()})
+}
+
 // Review frees the arm, once, when the motion has shown it to be wrong.
 func (a *Antenna) Review(p mech.Process) {
 	f := p.Filter()

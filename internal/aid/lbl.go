@@ -154,3 +154,11 @@ func (a *LBL) Recover(p mech.Process, d Dispute) Outcome {
 	}
 	return Reset
 }
+
+// Forget drops what was learned of the ranges while the position was wrong.
+func (a *LBL) Forget(p mech.Process) {
+	a.noise, a.beacons, a.wake = grain{}, [maxBeacons]beaconTrack{}, wake{}
+	if a.slowness.Size() > 0 {
+		expect(p.Filter(), a.slowness, Estimate{Sigma: soundSigma})
+	}
+}

@@ -129,3 +129,14 @@ func TestAbsentIsNotZero(t *testing.T) {
 	near(t, "position error", r.offsetNED().Sub(geo.Vec3{X: 5}).Norm(), 0, 0.01)
 	near(t, "velocity error", homeToNED.Apply(r.VelECEF).Sub(geo.Vec3{Y: 2, Z: 3}).Norm(), 0, 0.01)
 }
+
+func TestScatterDropsOutliersThatCameFirst(t *testing.T) {
+	var s scatter
+	for range 3 {
+		s.add(1e6, 1e-6)
+	}
+	for range scatterSamples / 2 {
+		s.add(1, 1e-6)
+	}
+	within(t, "variance", s.variance(7), 1, 1.5)
+}

@@ -19,6 +19,9 @@ const (
 	// beyond the clip. One outlier spoils only four differences.
 	riseSamples, riseRatio = 6, 10.0
 
+	// It has fallen when the estimate is fallRatio times each of the newest riseSamples.
+	fallRatio = 50.0
+
 	// Bad fixes come in bursts. When the burstSamples before the newest exceed the estimate
 	// by burstRatio, they stand for it, up to burstLimit times.
 	burstSamples, burstRatio, burstLimit = 3, 5.0, 30.0
@@ -36,7 +39,7 @@ func (s *scatter) add(square, floor float64) {
 	s.squares[s.next] = square
 	s.next, s.n = (s.next+1)%scatterSamples, min(s.n+1, scatterSamples)
 	limit := scatterClip * max(s.mean, floor)
-	if s.risen(limit) {
+	if s.risen(limit) || s.fallen(floor) {
 		s.restart()
 		limit = math.Inf(1)
 	}
@@ -62,6 +65,16 @@ func (s *scatter) risen(limit float64) bool {
 		}
 	}
 	return above >= riseSamples-1
+}
+
+// fallen reports whether the estimate is far above all of the newest samples. It then rests on
+// outliers that came before there was an estimate to clip them by.
+func (s *scatter) fallen(floor float64) bool {
+	fallen := s.n > riseSamples
+	for i := 1; fallen && i <= riseSamples; i++ {
+		fallen = s.mean > fallRatio*max(s.back(i), floor)
+	}
+	return fallen
 }
 
 // restart keeps only the newest samples.

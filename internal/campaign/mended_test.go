@@ -37,7 +37,7 @@ func TestFrozenGyroIsNotIntegrated(t *testing.T) {
 	}
 }
 
-// The filter used to refuse the receiver's velocity, and put the lost metres down to the fixes' wander.
+// Left alone, the gate refuses the receiver's velocity, and the lost metres pass for the fixes' wander.
 func TestFilterYieldsToAVelocityThatThePositionsBearOut(t *testing.T) {
 	t.Parallel()
 	tr := staged(t, rig{make: sim.Multirotor}.scenario(1), clipped, "accelerometer", 30, 30.5, 1)
@@ -53,5 +53,38 @@ func TestFilterHoldsAgainstAVelocityThatThePositionsRefute(t *testing.T) {
 	o := tr.judge(func(_ *engine.Engine, _ *input, row *engine.Solution) { resets = row.Resets })
 	if o.verdict != recovered || resets > 0 {
 		t.Errorf("%v%s, with %d resets", o.verdict, o.grounds, resets)
+	}
+}
+
+// No gate sees these faults: each reading is near what the last one made the filter believe.
+func TestCreepingFaultsAreNoticed(t *testing.T) {
+	t.Parallel()
+	for name, seed := range map[string]uint64{"frozen position": 838, "step of accelerometer": 560, "step of gyro": 973} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			tr, err := newTrial(seed)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if o := tr.judge(nil); o.verdict.failed() {
+				t.Errorf("%v: %v%s", tr, o.verdict, o.grounds)
+			}
+		})
+	}
+}
+
+func TestVehicleCarriedOffByItsRangesFindsItselfAgain(t *testing.T) {
+	t.Parallel()
+	tr, err := newTrial(415) // an AUV whose travel times are frozen for 8 s
+	if err != nil {
+		t.Fatal(err)
+	}
+	var lastM float64
+	tr.judge(func(_ *engine.Engine, _ *input, row *engine.Solution) {
+		truth := tr.run.Truth(row.Time)
+		lastM = scoreRow(row, &truth)[0].err
+	})
+	if !(lastM < 1) {
+		t.Errorf("%v: it ends %.1f m off", tr, lastM)
 	}
 }

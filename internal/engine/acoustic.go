@@ -14,6 +14,9 @@ const (
 	// swimSpeedMPerS is the doubt of the velocity at a start from ranges.
 	swimSpeedMPerS = 2.0
 
+	// Beyond adriftM of doubt, ranges find the position sooner together than through the filter.
+	adriftM = 30.0
+
 	// loggedForS is how long after its last reading a DVL still holds the velocity.
 	loggedForS = 5.0
 
@@ -59,23 +62,39 @@ func (e *estimator) followTransducer() {
 	}
 }
 
-// sound starts from the ranges, if there is no position worth keeping and they give one.
+// sound takes the position that the ranges give, if there is none worth keeping.
 func (e *estimator) sound(r *sensor.Reading) {
 	if r.Kind == sensor.Depth {
 		e.acoustic.soundings.NoteDepth(r.Values[sensor.DepthM])
 	}
-	if r.Kind != sensor.LBL || e.phase != tiltOnly && !e.tooFarGone() {
+	if r.Kind != sensor.LBL {
+		return
+	}
+	lead := &e.leader().ins
+	doubtM := root(mech.HorizontalVariance(lead.Filter().Between(lead.Position, lead.Position), lead.Down()))
+	afresh := e.phase == tiltOnly || e.tooFarGone()
+	if !afresh && doubtM < adriftM {
 		return
 	}
 	at, sigmaM, ok := e.acoustic.soundings.Add(r, &e.cfg.Sensors.LBL)
-	if !ok {
+	if sigmaM += e.cfg.Sensors.LBL.LeverBody.Norm(); !ok || !afresh && sigmaM > doubtM/2 {
 		return
 	}
-	e.startAt(&gnss.Fix{Position: at})
+	if afresh {
+		e.startAt(&gnss.Fix{Position: at})
+	} else {
+		e.resets++
+	}
 	for _, i := range e.bank.Live() { // ranges are linear only close to the truth
-		ins := &e.navigators[i].ins
-		ins.Filter().Reset(ins.Position, sigmaM+e.cfg.Sensors.LBL.LeverBody.Norm())
-		ins.Filter().Reset(ins.Velocity, swimSpeedMPerS)
+		n := &e.navigators[i]
+		if afresh {
+			n.ins.Filter().Reset(n.ins.Velocity, swimSpeedMPerS)
+		} else {
+			n.ins.Unsettle(mech.Upset{StepECEF: at.ECEF().Sub(n.ins.PosECEF)})
+			n.instruments.LBL.Forget(&n.ins)
+			n.instruments.Depth.Loosen(&n.ins)
+		}
+		n.ins.Filter().Reset(n.ins.Position, sigmaM)
 	}
 }
 

@@ -62,6 +62,7 @@ type estimator struct {
 
 	provenByMotion bool // the heading was found by motion, or borne out by it
 	trial          headingTrial
+	suspicion      suspicion
 	flight         flight
 
 	noise       noiseModel
@@ -77,6 +78,7 @@ type estimator struct {
 	stillness   align.Stillness
 	checkedAt   clock.Time
 	fixes       cadence
+	lastFix     stuckFix
 	position    positionRecord
 	acoustic    acoustic
 	setting     aid.Setting
@@ -115,7 +117,7 @@ func (e *estimator) instant() clock.Time { return e.time().Add(-clock.Seconds(e.
 func (e *estimator) forgetTime() {
 	e.fixes, e.cadences, e.position, e.speedAt = cadence{}, [sensor.Kinds]cadence{}, positionRecord{}, 0
 	e.memory.IMULateS = firstMemory(&e.cfg).IMULateS
-	e.acoustic = acoustic{}
+	e.acoustic, e.lastFix = acoustic{}, stuckFix{}
 	e.wheels.clear()
 	e.trial = headingTrial{}
 }
@@ -143,7 +145,7 @@ func (e *estimator) fuse(id AidID, t clock.Time, use func(*navigator) aid.Result
 		n := &e.navigators[i]
 		n.ins.Aim(t)
 		n.ins.Filter().Cite(e.status.Aids[id].Name)
-		r := use(n)
+		r := n.tugged(id, use)
 		if r.Outcome == aid.Repaired && !e.worthRepair() {
 			r.Outcome = aid.Lost
 		}

@@ -1,6 +1,10 @@
 package engine
 
-import "navd/internal/geo"
+import (
+	"navd/internal/clock"
+	"navd/internal/geo"
+	"navd/internal/gnss"
+)
 
 const (
 	// A noisy triad on a moving vehicle never gives the very same reading frozenRepeats times
@@ -49,4 +53,22 @@ func (f *Filter) frozen() bool {
 	accel, gyro := z.accel.add(s.rawAccel, dt), z.gyro.add(s.rawGyro, dt)
 	z.frozen = (accel || gyro) && (z.frozen || e.running() && e.position.any && !f.feed.grade.Integrates() && e.underWay())
 	return z.frozen
+}
+
+// stuckFixS is how long a receiver that repeats one position is set aside. After that it may be right.
+const stuckFixS = 12.0
+
+// stuckFix is the newest position, and when it was first given.
+type stuckFix struct {
+	at    geo.Geodetic
+	since clock.Time
+}
+
+// stuck reports whether a fix gives the very position of the last, though the vehicle is under way.
+func (e *estimator) stuck(fix *gnss.Fix) bool {
+	if fix.Position != e.lastFix.at {
+		e.lastFix = stuckFix{fix.Position, fix.Time}
+		return false
+	}
+	return fix.Time.SecondsSince(e.lastFix.since) < stuckFixS && e.underWay()
 }

@@ -71,7 +71,7 @@ func (e *estimator) fuseGround() {
 
 // reviewRig looks for an IMU or an antenna that is not where it was thought to be.
 func (e *estimator) reviewRig() {
-	if n := e.leader(); e.wheeled && e.phase == aligned {
+	if n := e.leader(); e.wheeled && e.phase == aligned && !e.suspicion.within(unsettledS, e.time()) {
 		// Coarser fixes cannot show a lever arm, and their errors would pass for one.
 		if variance := n.ins.Filter().Between(n.ins.Position, n.ins.Position); mech.HorizontalVariance(variance, n.ins.Down()) < leverFixM*leverFixM {
 			n.position.Antenna.Review(&n.ins)

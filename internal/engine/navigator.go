@@ -31,6 +31,7 @@ type navigator struct {
 	berth    aid.Berth
 	loiter   aid.Loiter
 	magnetic aid.Magnetic
+	tug      tug
 
 	instruments aid.Instruments
 

@@ -16,6 +16,10 @@ const baseErrorM = 10.0
 
 // fuseGNSS uses an epoch that is valid at the estimator's time.
 func (e *estimator) fuseGNSS(ev *Event) {
+	if ev.Kind == KindFix && ev.Fix.Quality != gnss.None && e.stuck(&ev.Fix) {
+		e.status.Aids[AidPosition].Record(aid.Result{Outcome: aid.Rejected, Rows: 1}, ev.Fix.Time)
+		return
+	}
 	if e.phase == tiltOnly || e.tooFarGone() {
 		if ev.Fix.Quality == gnss.None {
 			return

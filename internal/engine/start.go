@@ -43,7 +43,7 @@ func (e *estimator) start(p phase, t clock.Time, at geo.Geodetic, velocity geo.N
 	e.compass.role, e.relevelling = idle, relevelling{}
 	e.acoustic.headless = false
 	e.provenByMotion = false
-	e.north = northSeeker{}
+	e.north, e.suspicion = northSeeker{}, suspicion{sound: e.memory}
 	e.change, e.presumed, e.told = align.Change{}, false, false
 	e.leader().start(&e.cfg, e.filters[e.bank.Leader()], e.phi, state, &e.memory)
 	e.leader().ins.Unsettle(doubt)
@@ -112,6 +112,9 @@ func (e *estimator) retire(trusted bool) {
 		e.cfg.Calibration, e.parking.valid = nil, false
 		e.memory = firstMemory(&e.cfg)
 		return
+	}
+	if e.suspicion.within(calmS, e.time()) && !e.suspicion.lasting() {
+		e.unlearn()
 	}
 	e.memory = e.learned()
 	if e.memory.settle(); e.phase == tiltOnly {

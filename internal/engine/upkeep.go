@@ -94,6 +94,10 @@ func (e *estimator) upkeep(seconds float64) {
 			return
 		}
 	}
+	if e.reviewTug(seconds); !e.running() {
+		return
+	}
+	e.keepSound()
 	e.reviewParking()
 	e.reviewRig()
 	e.reviewTrial(seconds)
