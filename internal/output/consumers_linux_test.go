@@ -53,9 +53,9 @@ func (s server) join(t *testing.T) reader {
 
 func openDevice(t *testing.T, path string) reader { return newReader(t, must(openTTY(path)).file) }
 
-func awaitCounted(t *testing.T, s *Stream, rows uint64) {
+func awaitRowCounted(t *testing.T, s *Stream) {
 	t.Helper()
-	await(t, "the rows are counted", func() bool { got := s.Status(); return got.Sent+got.Lost == rows })
+	await(t, "the row is counted", func() bool { got := s.Status(); return got.Sent+got.Lost == 1 })
 }
 
 func TestStalledConsumersCostTheOthersNothing(t *testing.T) {
@@ -113,7 +113,7 @@ func TestTCPLimitsItsClientsAndGivesEachTheHeader(t *testing.T) {
 	s := newServer(`format="csv"`)
 	s.out.drainTime = patience
 	s.Offer(numbered(1))
-	awaitCounted(t, s.Stream, 1)
+	awaitRowCounted(t, s.Stream)
 	if got := s.Status(); !errors.Is(got.LastLoss, errNoClient) {
 		t.Errorf("status %+v", got)
 	}
@@ -143,7 +143,7 @@ func TestPTYGivesEachReaderAFreshStart(t *testing.T) {
 	path := filepath.Join(dir, "gps")
 	s := must(tryOpen("pty://"+path, `format="csv"`))
 	s.Offer(numbered(0))
-	awaitCounted(t, s, 1)
+	awaitRowCounted(t, s)
 	if got := s.Status(); !errors.Is(got.LastLoss, errNoReader) {
 		t.Errorf("status %+v", got)
 	}
@@ -233,7 +233,7 @@ func TestSerialPortMayComeLateAndBeUnplugged(t *testing.T) {
 	s := must(tryOpen("serial://"+path+"?baud=57600", `format="csv",rate=1`))
 	defer s.Close()
 	s.Offer(numbered(0))
-	awaitCounted(t, s, 1)
+	awaitRowCounted(t, s)
 	if got := s.Status(); !errors.Is(got.LastLoss, os.ErrNotExist) {
 		t.Errorf("status %+v", got)
 	}
@@ -259,7 +259,7 @@ func TestBlockedSerialPortDoesNotHoldUpTheEnd(t *testing.T) {
 	s := must(tryOpen("serial://"+path, "rate=1"))
 	for n := range rows {
 		if s.Offer(numbered(n)); n == 0 {
-			awaitCounted(t, s, 1)
+			awaitRowCounted(t, s)
 		}
 	}
 	s.Close()

@@ -68,6 +68,7 @@ func (s imuSource) Run(ctx context.Context, feed *daemon.Feed) {
 			ev.Fix.Satellites = satellites
 			frames = append(ubx.AppendEpoch(frames[:0], &ev.Fix), navSat...)
 			fixes.Push(frames, now)
+		default: // the robot has no other sensor
 		}
 	}
 }
