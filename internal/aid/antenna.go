@@ -25,11 +25,17 @@ func FixedAntenna(body geo.Vec3) Antenna { return Antenna{declared: body} }
 // LearnAntenna adds the states to the process's filter, and starts them from what is known.
 func LearnAntenna(p mech.Process, declaredBody geo.Vec3, known [3]Estimate) Antenna {
 	a := Antenna{declared: declaredBody, block: p.Filter().MustAdd(ekf.Prior{Name: "lever arm", Size: 3})}
-	for i, e := range known {
-		a.expected[i] = e.Or(Estimate{Sigma: measuredLeverM})
-		expect(p.Filter(), a.block.State(i), a.expected[i])
-	}
+	a.startFrom(p.Filter(), known)
 	return a
+}
+
+// startFrom sets the states, if there are any, to what is known.
+func (a *Antenna) startFrom(f *ekf.Filter, known [3]Estimate) {
+	for i := range a.block.Size() {
+		a.expected[i] = known[i].Or(Estimate{Sigma: measuredLeverM})
+		expect(f, a.block.State(i), a.expected[i])
+	}
+	a.doubted = false
 }
 
 // Body returns the lever arm from the IMU, in body axes.
@@ -49,11 +55,7 @@ func (a *Antenna) Hold(p mech.Process, held bool) { p.Filter().Hold(a.block, hel
 // Restore goes back to what was known of the arm before, and doubts the position by the difference.
 func (a *Antenna) Restore(p mech.Process, known [3]Estimate) {
 	was := a.Body(p)
-	for i := range a.block.Size() {
-		a.expected[i] = known[i].Or(Estimate{Sigma: measuredLeverM})
-		expect(p.Filter(), a.block.State(i), a.expected[i])
-	}
-	a.doubted = false
+	a.startFrom(p.Filter(), known)
 	p.Unsettle(mech.Upset{PositionSigmaM: a.Body(p).Sub(was).Norm()})
 }
 

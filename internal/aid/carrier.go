@@ -5,7 +5,6 @@ import (
 
 	"navd/internal/clock"
 	"navd/internal/ekf"
-	"navd/internal/geo"
 	"navd/internal/gnss"
 	"navd/internal/mech"
 )
@@ -193,5 +192,5 @@ func (a *Carrier) linearize(p mech.Process, m *ekf.Measurement, s *CarrierScratc
 // precise reports whether the antenna is known as well as a fixed position is taken to be.
 func (a *Carrier) precise(p mech.Process, m *ekf.Measurement) bool {
 	a.Antenna.PositionOf(p, &m.Scratch)
-	return math.Sqrt(p.Filter().Covariance(&m.Scratch, &m.Scratch).Diagonal().Dot(geo.Splat(1))) <= fixedSigmaM
+	return math.Sqrt(p.Filter().Covariance(&m.Scratch, &m.Scratch).Trace()) <= fixedSigmaM
 }

@@ -63,7 +63,7 @@ func (x *axes) find(f *ekf.Filter, motion *mech.BodyMotion, j *ekf.Jacobian, lea
 	if speed < leastMPerS || motion.Rate.Norm() > straightRadPerS {
 		return false
 	}
-	doubtRad2 := f.Covariance(j, j).Diagonal().Dot(geo.Splat(1)) / (speed * speed)
+	doubtRad2 := f.Covariance(j, j).Trace() / (speed * speed)
 	if doubtRad2 > vagueTravelRad*vagueTravelRad {
 		return false
 	}

@@ -70,8 +70,7 @@ func (e *estimator) sound(r *sensor.Reading) {
 	if r.Kind != sensor.LBL {
 		return
 	}
-	lead := &e.leader().ins
-	doubtM := root(mech.HorizontalVariance(lead.Filter().Between(lead.Position, lead.Position), lead.Down()))
+	doubtM := e.leader().ins.HorizontalSigma()
 	afresh := e.phase == tiltOnly || e.tooFarGone()
 	if !afresh && doubtM < adriftM {
 		return
@@ -138,7 +137,7 @@ func (e *estimator) stray(seconds float64) {
 	}
 	if ins := &e.leader().ins; e.acoustic.headless {
 		f, down := ins.Filter(), ins.Down()
-		sigmaM, goneM := root(mech.HorizontalVariance(f.Between(ins.Position, ins.Position), down)), ins.VelECEF.Cross(down).Norm()*seconds
+		sigmaM, goneM := ins.HorizontalSigma(), ins.VelECEF.Cross(down).Norm()*seconds
 		f.AddNoise(ins.Position, ins.Position, geo.Identity().AddScaled(-1, geo.Outer(down, down)).Scale(goneM*(2*sigmaM+goneM)))
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"navd/internal/align"
 	"navd/internal/clock"
 	"navd/internal/geo"
-	"navd/internal/mech"
 )
 
 // groundEveryS is how often a wheeled vehicle's constraints and wheels are applied.
@@ -73,7 +72,7 @@ func (e *estimator) fuseGround() {
 func (e *estimator) reviewRig() {
 	if n := e.leader(); e.wheeled && e.phase == aligned && !e.suspicion.within(unsettledS, e.time()) {
 		// Coarser fixes cannot show a lever arm, and their errors would pass for one.
-		if variance := n.ins.Filter().Between(n.ins.Position, n.ins.Position); mech.HorizontalVariance(variance, n.ins.Down()) < leverFixM*leverFixM {
+		if n.ins.HorizontalSigma() < leverFixM {
 			n.position.Antenna.Review(&n.ins)
 		}
 		if n.chassis.Review(&n.ins) {

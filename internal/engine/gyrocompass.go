@@ -166,7 +166,7 @@ func (e *estimator) startNorth(bodyToNED geo.Quat, scatterRad, levelRadPerS floa
 	const widen = 2 // what is carried over rests on fixes whose errors will last
 	ins, seeker, given, hasHeight := &e.leader().ins, e.north, e.given, e.hasHeight
 	at, ecefToNED := geo.Locate(ins.PosECEF)
-	sigma := func(variance geo.Mat3) float64 { return widen * root(variance.Diagonal().Dot(geo.Splat(1))) }
+	sigma := func(variance geo.Mat3) float64 { return widen * root(variance.Trace()) }
 	velocity, doubt := geo.AsNED(ecefToNED.Apply(ins.VelECEF)), mech.Upset{
 		PositionSigmaM:     sigma(ins.Filter().Between(ins.Position, ins.Position)),
 		VelocitySigmaMPerS: max(settlingMPerS, sigma(ins.Filter().Between(ins.Velocity, ins.Velocity))),

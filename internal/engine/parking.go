@@ -47,10 +47,9 @@ func (e *estimator) park() {
 		return
 	}
 	at, _ := geo.Locate(n.ins.PosECEF)
-	variance := n.ins.Filter().Between(n.ins.Position, n.ins.Position)
 	p.valid, p.pose = true, Pose{
 		Position: at, Attitude: geo.EulerOf(n.bodyToNED().Mat()),
-		PositionSigmaM: root(mech.HorizontalVariance(variance, n.ins.Down())), YawSigmaRad: n.ins.HeadingSigma(),
+		PositionSigmaM: n.ins.HorizontalSigma(), YawSigmaRad: n.ins.HeadingSigma(),
 	}
 }
 

@@ -50,7 +50,7 @@ func (n *navigator) markTug() tug {
 
 func (t *tug) add(before, after *tug) {
 	taken := before.variance.AddScaled(-1, after.variance)
-	if taken.Diagonal().Dot(geo.Splat(1)) < 0 { // the aid has loosened the velocity itself
+	if taken.Trace() < 0 { // the aid has loosened the velocity itself
 		*t = tug{}
 		return
 	}

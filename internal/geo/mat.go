@@ -53,3 +53,6 @@ func (m Mat3) Scale(s float64) Mat3 { return Mat3{m[0].Scale(s), m[1].Scale(s), 
 
 // Diagonal returns the entries on the diagonal.
 func (m Mat3) Diagonal() Vec3 { return Vec3{m[0].X, m[1].Y, m[2].Z} }
+
+// Trace returns the sum of the entries on the diagonal.
+func (m Mat3) Trace() float64 { return m[0].X + m[1].Y + m[2].Z }

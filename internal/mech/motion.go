@@ -127,7 +127,7 @@ func (m *motion) rotate(q geo.Quat) {
 
 // HorizontalVariance returns the mean variance of the two axes square to down.
 func HorizontalVariance(covariance geo.Mat3, down geo.Vec3) float64 {
-	return max(0, covariance.Diagonal().Dot(geo.Splat(1))-down.Dot(covariance.Apply(down))) / 2
+	return max(0, covariance.Trace()-down.Dot(covariance.Apply(down))) / 2
 }
 
 // SteadyTurn returns the centripetal acceleration of a point on the body, in m/s², or zero

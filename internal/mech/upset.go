@@ -73,3 +73,8 @@ func (n *INS) HeadingSigma() float64 {
 func (n *INS) TiltSigma() float64 {
 	return math.Sqrt(HorizontalVariance(n.filter.Between(n.Attitude, n.Attitude), n.Down()))
 }
+
+// HorizontalSigma returns the deviation of the position error along a level axis, in metres.
+func (n *INS) HorizontalSigma() float64 {
+	return math.Sqrt(HorizontalVariance(n.filter.Between(n.Position, n.Position), n.Down()))
+}
